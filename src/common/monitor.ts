@@ -1,0 +1,66 @@
+/** Messages for the person running Warble. They go to standard error, and never hold a secret. */
+export interface Log {
+  info(message: string): void;
+  warn(message: string): void;
+}
+
+/** How one source, job, sink or engine is doing, as the health view shows it. */
+export interface PartStatus {
+  kind: 'source' | 'job' | 'sink' | 'engine';
+  name: string;
+  state: 'starting' | 'running' | 'retrying' | 'finished' | 'failed';
+  /** A sentence for people: the last error, or the cost so far. */
+  detail?: string;
+  /** Rows that it has yet to handle. */
+  lag?: number;
+}
+
+export type ReportStatus = (status: Omit<PartStatus, 'kind' | 'name'>) => void;
+
+/** What this run has done with its input. */
+export interface Counts {
+  /** Posts found, which is `stored + duplicates + filtered`. */
+  read: number;
+  stored: number;
+  duplicates: number;
+  filtered: number;
+  /** Stored posts that were erased. */
+  deleted: number;
+  /** Input that was not a post, and rows that a sink's destination refused. */
+  rejected: number;
+}
+
+export interface Progress {
+  phase: 'reading' | 'replaying';
+  /** From 0 to 1, or null when the input's length is unknown. */
+  fraction: number | null;
+}
+
+/** The state of one run, written by its parts and read by the terminal and the page. */
+export class Monitor {
+  readonly startedAt = Date.now();
+  readonly counts: Counts = { read: 0, stored: 0, duplicates: 0, filtered: 0, deleted: 0, rejected: 0 };
+  /** Set while saved posts are read or replayed. */
+  progress: Progress | null = null;
+  /** `live` posts are happening now, `replay` ones were saved earlier, and `ended` input has nothing more. */
+  input: 'live' | 'replay' | 'ended' = 'live';
+  private readonly statuses = new Map<string, PartStatus>();
+
+  constructor(readonly log: Log) {}
+
+  get parts(): PartStatus[] {
+    return [...this.statuses.values()];
+  }
+
+  /** Lists a part on the health view. Trouble is logged once, and again only when it changes. */
+  track(kind: PartStatus['kind'], name: string): ReportStatus {
+    const key = `${kind} ${name}`;
+    this.statuses.set(key, { kind, name, state: 'starting' });
+    return (status) => {
+      const before = this.statuses.get(key);
+      this.statuses.set(key, { kind, name, ...status });
+      if (status.state === 'retrying' && status.detail !== before?.detail) this.log.warn(`${key}: ${status.detail}`);
+      if (status.state === 'running' && before?.state === 'retrying') this.log.info(`${key}: working again.`);
+    };
+  }
+}

@@ -1,0 +1,56 @@
+import type { Job } from '../common/job.js';
+import type { Row } from '../common/json.js';
+import type { Monitor } from '../common/monitor.js';
+import type { Settings } from '../common/settings.js';
+import type { MigrationTarget } from '../migrations/migration.js';
+import type { Correction } from '../post/post.js';
+import type { Session } from '../store/session.js';
+import type { Store } from '../store/store.js';
+import type { RecordBatch } from './records.js';
+
+export interface Publication {
+  topic: string;
+  records: RecordBatch;
+  /** They reach every store that follows this engine, through `recordCorrections`. */
+  corrections?: readonly Correction[];
+  /** Saves the caller's position. It commits with the records, or on a cluster once Kafka has them. */
+  alongside?: (transaction: Session) => Promise<void>;
+}
+
+export interface Subscription {
+  /** Names the saved position, and the consumer group on a cluster. A new name starts at the first record. */
+  name: string;
+  topic: string;
+  /** The columns that `handle` needs, in upper case. */
+  columns: readonly string[];
+  /** Where the records that `handle` returns go. They are stored exactly once. */
+  outputTopic?: string;
+  /** Gets rows in the topic's order. It retries what can be retried: an error stops the job, unless `signal` aborted. */
+  handle(rows: Row[], signal: AbortSignal): Promise<RecordBatch | undefined>;
+}
+
+/** Runs the SQL of `ksql/`, and keeps the store filled with its streams and tables. */
+export interface Engine {
+  readonly migrations: MigrationTarget;
+  publish(publication: Publication): Promise<void>;
+  subscribe(subscription: Subscription): Job;
+  /** Starts copying results into the store, where the engine does not write them there itself. */
+  fillStore(): Job | undefined;
+  /** Says that posts in time order follow, starting at `from`, which may be before posts already seen. */
+  beginReplay(from: number): Promise<void>;
+  /** Resolves once all that was published has been through the SQL. */
+  settle(): Promise<void>;
+  /** Marks every window final, because the input has ended. */
+  endInput(): Promise<void>;
+  /** Empties a subscription's output topic and all that derives from it, and moves the subscription to the start. */
+  restart(subscription: Pick<Subscription, 'name' | 'outputTopic'>): Promise<void>;
+  close(): Promise<void>;
+}
+
+export interface EngineContext {
+  store: Store;
+  settings: Settings;
+  monitor: Monitor;
+  /** Aborts when Warble is told to stop, which ends any wait for a server. */
+  signal: AbortSignal;
+}

@@ -1,0 +1,74 @@
+import type { Json } from '../common/json.js';
+import type { Log, ReportStatus } from '../common/monitor.js';
+import type { Setting } from '../common/setting.js';
+import type { Settings } from '../common/settings.js';
+import type { Correction, Post } from '../post/post.js';
+
+export type FilterLevel = 'none' | 'low' | 'medium';
+
+/** A post, with what intake needs to know about it and does not store. */
+export interface SourcePost extends Post {
+  /** When a live post was first seen, by us or by a relay. A `CreatedAt` far from it, or NaN, is replaced by it. */
+  SeenAt?: number;
+  /** Expanded and display links, which `--track` searches too. */
+  Links?: string[];
+  FilterLevel?: FilterLevel;
+}
+
+/** Input that could not be read as a post. It is kept in the rejects file. */
+export interface Reject {
+  /** The file or source. */
+  origin: string;
+  line?: number;
+  cause: string;
+  content: string;
+}
+
+/** A period in which a source collected nothing and could not catch up. */
+export interface Gap {
+  from: number;
+  to: number;
+  reason: string;
+}
+
+export interface SourceBatch {
+  posts: SourcePost[];
+  corrections?: Correction[];
+  rejects?: Reject[];
+  gaps?: Gap[];
+  /** Saved together with the posts, and handed back after a restart. */
+  position?: Json;
+  /** Called once the batch is stored. Warble may ask for further batches before that. */
+  acknowledge?: () => void | Promise<void>;
+}
+
+export interface SourceContext {
+  /** The last position that was stored, if any. */
+  position: Json | undefined;
+  /** When this aborts, `read` returns promptly. */
+  signal: AbortSignal;
+  log: Log;
+  report: ReportStatus;
+}
+
+/** Somewhere that posts come from. Batches may be as small as one post: Warble merges them. */
+export interface Source {
+  /** Names the saved position, so it is the same from run to run. */
+  readonly name: string;
+  /** Retries what can be retried, and throws a `WarbleError` for what cannot. */
+  read(context: SourceContext): AsyncIterable<SourceBatch>;
+}
+
+/** Which posts the user wants. Intake applies it to every source; a source may also pass it to its service. */
+export interface PostFilter {
+  /** A post matches when it has all the words of any one phrase. No phrases means every post. */
+  track: string[];
+  languages: string[];
+  level: FilterLevel;
+}
+
+/** A kind of source that `--source KIND[:TARGET]` can name. */
+export interface SourceKind {
+  settings: readonly Setting<unknown>[];
+  create(options: { target: string | undefined; filter: PostFilter; settings: Settings; log: Log }): Source;
+}

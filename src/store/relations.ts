@@ -1,0 +1,104 @@
+import { quoteName } from '../common/sql-text.js';
+import type { Session } from './session.js';
+
+/**
+ * A stream or table of `ksql/`, as every reader sees it, whichever engine fills it.
+ *
+ * The engine keeps `log.NAME`, which has the relation's columns and these:
+ * - `_offset BIGINT` grows with each write and is never reused. It is unique in a stream. In a table it tells when the
+ *   row last changed, and rows may share one.
+ * - In a stream, `ROWTIME BIGINT`, and `_post VARCHAR`: the `ID` of the record that the row came from, for deletions.
+ * - In a windowed table, `WINDOWSTART` and `WINDOWEND`, in epoch milliseconds.
+ *
+ * For a stream that is a real table. For a table it is a view, with one row for each key and window, over the real
+ * table `state.NAME`, which also has `WINDOWEND` if the table is windowed.
+ */
+export interface Relation {
+  /** As ksqlDB has it: upper case, unless it was quoted. */
+  name: string;
+  kind: 'stream' | 'table';
+  topic: string;
+  columns: Column[];
+  window?: { sizeMs: number; advanceMs: number; graceMs: number };
+  /** The relations that it reads. */
+  sources: string[];
+  /** The statements that define it. */
+  sql: string;
+}
+
+export interface Column {
+  name: string;
+  /** A DuckDB type. */
+  type: string;
+  key: boolean;
+}
+
+export interface RelationProgress {
+  /** The largest `_offset` written so far, or 0. */
+  lastOffset: number;
+  /** The largest time among its rows. */
+  streamTime: number | null;
+  /** Windows that end at or before this time are final. */
+  closedThrough: number | null;
+  /** Rows that missed one or more of their windows, or null where the engine cannot count them. */
+  late: number | null;
+}
+
+export const logName = (relation: string): string => `log.${quoteName(relation)}`;
+export const stateName = (relation: string): string => `state.${quoteName(relation)}`;
+
+/** The columns that users see, with the times that the engine adds. */
+export function visibleColumns({ kind, columns, window }: Relation): Column[] {
+  const time = (name: string, key: boolean): Column => ({ name, type: 'BIGINT', key });
+  if (kind === 'stream') return [...columns, time('ROWTIME', false)];
+  return window ? [time('WINDOWSTART', true), time('WINDOWEND', false), ...columns] : columns;
+}
+
+/** Makes a relation known to readers, or replaces its definition. `log.NAME` must exist. */
+export async function registerRelation(transaction: Session, relation: Relation): Promise<void> {
+  const { name } = relation;
+  const columns = visibleColumns(relation).map((column) => quoteName(column.name));
+  await transaction.run(`CREATE OR REPLACE VIEW main.${quoteName(name)} AS SELECT ${columns} FROM ${logName(name)}`);
+  const parameters = [name, JSON.stringify(relation)];
+  if (await transaction.run('UPDATE warble.relations SET definition = $2 WHERE name = $1', parameters)) return;
+  await transaction.run(
+    'INSERT INTO warble.relations SELECT $1, coalesce(max(ordinal), 0) + 1, $2 FROM warble.relations',
+    parameters,
+  );
+  // A name that was dropped keeps its offset, so that a sink's saved position stays behind the new rows.
+  await transaction.run(
+    'INSERT INTO warble.progress (name, last_offset) SELECT $1, 0 WHERE $1 NOT IN (SELECT name FROM warble.progress)',
+    [name],
+  );
+}
+
+export async function unregisterRelation(transaction: Session, name: string): Promise<void> {
+  await transaction.run(`DROP VIEW IF EXISTS main.${quoteName(name)}`);
+  await transaction.run('DELETE FROM warble.relations WHERE name = $1', [name]);
+  await transaction.run(
+    'UPDATE warble.progress SET stream_time = NULL, closed_through = NULL, late = NULL WHERE name = $1',
+    [name],
+  );
+}
+
+/** In order of creation. */
+export async function listRelations(session: Session): Promise<(Relation & RelationProgress)[]> {
+  const rows = await session.rows<{ definition: string } & RelationProgress>(
+    `SELECT definition, last_offset AS lastOffset, stream_time AS streamTime, closed_through AS closedThrough, late
+     FROM warble.relations JOIN warble.progress USING (name) ORDER BY ordinal`,
+  );
+  return rows.map(({ definition, ...progress }) => ({ ...JSON.parse(definition), ...progress }));
+}
+
+/** The engine calls this in the transaction that writes the rows. */
+export async function saveProgress(transaction: Session, byName: ReadonlyMap<string, RelationProgress>): Promise<void> {
+  if (byName.size === 0) return;
+  await transaction.run(
+    `UPDATE warble.progress
+     SET last_offset = p.lastOffset, stream_time = p.streamTime, closed_through = p.closedThrough, late = p.late
+     FROM (SELECT unnest(from_json($1, '[{"name": "VARCHAR", "lastOffset": "BIGINT", "streamTime": "BIGINT",
+                                          "closedThrough": "BIGINT", "late": "BIGINT"}]'), recursive := true)) p
+     WHERE progress.name = p.name`,
+    [JSON.stringify([...byName].map(([name, progress]) => ({ ...progress, name })))],
+  );
+}

@@ -1,0 +1,32 @@
+/**
+ * The store's layout. Changing it means a new `FORMAT_VERSION`, and a migration from the last one.
+ *
+ * - `main` has a view for each stream and table, which is what users query.
+ * - `log` has the same with bookkeeping columns, and `state` what the engine keeps for tables. See `relations.ts`.
+ * - `warble` has the rest.
+ */
+export const SCHEMA = `
+CREATE SCHEMA IF NOT EXISTS warble;
+CREATE SCHEMA IF NOT EXISTS log;
+CREATE SCHEMA IF NOT EXISTS state;
+
+CREATE TABLE IF NOT EXISTS warble.positions (name VARCHAR NOT NULL, position JSON NOT NULL);
+
+CREATE TABLE IF NOT EXISTS warble.relations (name VARCHAR NOT NULL, ordinal BIGINT NOT NULL, definition JSON NOT NULL);
+CREATE TABLE IF NOT EXISTS warble.progress (
+  name VARCHAR NOT NULL, last_offset BIGINT NOT NULL, stream_time BIGINT, closed_through BIGINT, late BIGINT);
+
+-- A digest of each stored post's network and id, for duplicate removal.
+CREATE TABLE IF NOT EXISTS warble.seen (digest UHUGEINT NOT NULL, time BIGINT NOT NULL);
+
+-- "subject" is a post's id, or an author's for the kind delete-author.
+CREATE TABLE IF NOT EXISTS warble.corrections (
+  _offset BIGINT NOT NULL, kind VARCHAR NOT NULL, network VARCHAR NOT NULL, subject VARCHAR NOT NULL, text VARCHAR,
+  received BIGINT NOT NULL);
+-- The stored posts that a deletion matched. Sinks follow this table.
+CREATE TABLE IF NOT EXISTS warble.erased (
+  _offset BIGINT NOT NULL, network VARCHAR NOT NULL, id VARCHAR NOT NULL, time BIGINT NOT NULL);
+
+CREATE TABLE IF NOT EXISTS warble.gaps (
+  source VARCHAR NOT NULL, started BIGINT NOT NULL, ended BIGINT NOT NULL, reason VARCHAR NOT NULL);
+`;

@@ -1,0 +1,29 @@
+import { defineConfig } from 'vitest/config';
+
+// Timeouts only catch hangs, so they leave room for a slow, busy machine.
+const patience = { testTimeout: 180_000, hookTimeout: 180_000 };
+
+export default defineConfig({
+  test: {
+    projects: [
+      {
+        test: {
+          name: 'unit',
+          include: ['test/**/*.test.ts'],
+          exclude: ['test/browser/**', 'test/services/**'],
+          ...patience,
+        },
+      },
+      { test: { name: 'browser', include: ['test/browser/**/*.test.ts'], fileParallelism: false, ...patience } },
+      {
+        test: {
+          name: 'services',
+          include: ['test/services/**/*.test.ts'],
+          fileParallelism: false,
+          testTimeout: 600_000,
+          hookTimeout: 1_200_000,
+        },
+      },
+    ],
+  },
+});
