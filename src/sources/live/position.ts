@@ -1,0 +1,13 @@
+import { WarbleError } from '../../common/errors.js';
+import { isObject } from '../../common/json.js';
+import type { SourceContext } from '../source.js';
+
+/** The position that this source saved in an earlier run. Every live source writes `version: 1` in it. */
+export function restorePosition<Position>(source: string, { position }: SourceContext): Position | undefined {
+  if (position === undefined || position === null) return undefined;
+  if (isObject(position) && position.version === 1) return position as Position;
+  throw new WarbleError(
+    `The saved position of the source ${source} is in a format that this Warble does not know.`,
+    'Upgrade Warble, or choose another folder with --data.',
+  );
+}
