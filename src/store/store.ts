@@ -6,6 +6,7 @@ import type { Row } from '../common/json.js';
 import { quoteText } from '../common/sql-text.js';
 import { checkDataFolder, databasePath, prepareDataFolder } from './data-folder.js';
 import { explainStoreFailure } from './failures.js';
+import { DEFAULT_MEMORY_MB } from './limits.js';
 import { SCHEMA } from './schema.js';
 import { type Parameters, Session } from './session.js';
 
@@ -14,8 +15,6 @@ export interface StoreOptions {
   /** What DuckDB may use before it spills to disk. */
   memoryMb?: number;
 }
-
-export const DEFAULT_MEMORY_MB = 512;
 
 /** The DuckDB database of one data folder: one writer at a time, and any number of readers beside it. */
 export class Store {

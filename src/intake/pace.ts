@@ -1,0 +1,32 @@
+import { SECOND, sleep } from '../common/time.js';
+import type { PackedPost } from './packed-posts.js';
+
+const TICK_MS = 100;
+/** A quiet stretch of a file is skipped after this long, so that one stray date does not stall the replay. */
+const LONGEST_WAIT_MS = 5 * SECOND;
+
+/** Hands out saved posts at a multiple of the pace at which they were written. */
+export class Pace {
+  private origin: { postTime: number; clock: number } | undefined;
+
+  constructor(private readonly speed: number) {}
+
+  async *slices(posts: readonly PackedPost[], signal: AbortSignal): AsyncGenerator<PackedPost[]> {
+    let start = 0;
+    for (let first = posts[0]; first; first = posts[start]) {
+      const wait = this.untilDue(first);
+      if (wait > 0) await sleep(Math.min(Math.max(wait, TICK_MS), LONGEST_WAIT_MS), signal);
+      if (signal.aborted) return;
+      if (wait > LONGEST_WAIT_MS) this.origin = { postTime: first.time, clock: Date.now() };
+      let end = start + 1;
+      for (let next = posts[end]; next && this.untilDue(next) <= 0; next = posts[end]) end++;
+      yield posts.slice(start, end);
+      start = end;
+    }
+  }
+
+  private untilDue({ time }: PackedPost): number {
+    this.origin ??= { postTime: time, clock: Date.now() };
+    return this.origin.clock + (time - this.origin.postTime) / this.speed - Date.now();
+  }
+}

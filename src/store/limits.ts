@@ -1,0 +1,1 @@
+export const DEFAULT_MEMORY_MB = 512;
