@@ -1,5 +1,6 @@
--- Posts that their author tagged with a place: about one in a hundred.
-CREATE STREAM locstream WITH (KAFKA_TOPIC = 'loctweets') AS
+-- Posts that their author tagged with a place: about one in a hundred. One partition keeps them in order, which
+-- country_count's short grace needs.
+CREATE STREAM locstream WITH (KAFKA_TOPIC = 'loctweets', PARTITIONS = 1) AS
   SELECT CreatedAt, Id, User->Id AS user_id, User->Name AS user_name, User->ScreenName AS screenname,
          User->Location AS user_location, User->FollowersCount AS follow_count, User->FriendsCount AS friend_count,
          User->CreatedAt AS user_creat_at, User->FavouritesCount AS user_fav_count, User->Verified AS user_verified,

@@ -36,6 +36,8 @@ export interface Engine {
   subscribe(subscription: Subscription): Job;
   /** Starts copying results into the store, where the engine does not write them there itself. */
   fillStore(): Job | undefined;
+  /** Call before the first duplicate check. It marks as seen the posts that the engine has and this store missed. */
+  beginInput?(): Promise<void>;
   /** Says that posts in time order follow, starting at `from`, which may be before posts already seen. */
   beginReplay(from: number): Promise<void>;
   /** Resolves once all that was published has been through the SQL. */

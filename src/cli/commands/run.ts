@@ -1,0 +1,41 @@
+import { join } from 'node:path';
+import type { Log } from '../../common/monitor.js';
+import { RUN_SETTINGS, runMainJob } from '../../pipeline/run.js';
+import { JSON_OUTPUT } from '../../pipeline/settings.js';
+import type { RunSummary } from '../../pipeline/summary.js';
+import type { Command } from '../command.js';
+import { formatCount } from '../terminal.js';
+
+export const command: Command = {
+  arguments: '[file|folder|-...]',
+  settings: [JSON_OUTPUT, ...RUN_SETTINGS],
+  async run({ args, settings, monitor, signal, print }) {
+    const { log } = monitor;
+    let advised = false;
+    const onInputEnd = (summary: RunSummary): void => {
+      log.info(describe(summary));
+      advise(summary, log);
+      advised = true;
+      log.info('The input has ended. The page stays up until you press Ctrl-C.');
+    };
+    const summary = await runMainJob({ paths: args, settings, monitor, signal, onInputEnd });
+    if (!advised) advise(summary, log);
+    print(settings.get(JSON_OUTPUT) ? JSON.stringify(summary) : describe(summary));
+    return 0;
+  },
+};
+
+function describe(summary: RunSummary): string {
+  const parts = (['stored', 'duplicates', 'filtered', 'deleted', 'rejected'] as const).map(
+    (name) => `${formatCount(summary[name])} ${name}`,
+  );
+  return `Read ${formatCount(summary.read)} posts: ${parts.join(', ')}.`;
+}
+
+function advise({ read, filtered, rejected, late, data }: RunSummary, log: Log): void {
+  if (read > 0 && filtered === read) log.warn('No post passed --track, --lang and --filter-level.');
+  if (rejected > 0) log.warn(`What was rejected is in ${join(data, 'rejects.jsonl')}, with the causes.`);
+  const tables = Object.entries(late).flatMap(([table, rows]) => (rows ? [`${formatCount(rows)} in ${table}`] : []));
+  if (tables.length > 0)
+    log.info(`Rows that came after their window had closed (their posts are stored): ${tables.join(', ')}.`);
+}

@@ -1,0 +1,93 @@
+import { fstatSync } from 'node:fs';
+import { UsageError } from '../common/errors.js';
+import type { Log } from '../common/monitor.js';
+import { ONCE } from '../common/run-settings.js';
+import type { Settings } from '../common/settings.js';
+import { collect } from '../intake/collect.js';
+import type { IntakeContext } from '../intake/intake.js';
+import { splitPhrases } from '../intake/phrases.js';
+import { primaryLanguage } from '../intake/prepare.js';
+import { replay } from '../intake/replay.js';
+import { SYNTHETIC_NETWORK } from '../post/post.js';
+import { type Input, listInputs } from '../sources/files/index.js';
+import { createSource } from '../sources/registry.js';
+import type { PostFilter, Source } from '../sources/source.js';
+import { readPosition } from '../store/positions.js';
+import type { Store } from '../store/store.js';
+import { FILTER_LEVEL, LANG, ORDER, SOURCE, SPEED, TRACK } from './settings.js';
+
+/** What a run will read: the files first, then the live sources. */
+export interface InputPlan {
+  files: Input[];
+  sources: Source[];
+  filter: PostFilter;
+  /** The user named no input, so the synthetic stream stands in. */
+  byDefault: boolean;
+}
+
+/** Checks the input before anything is written. */
+export async function planInput(
+  paths: string[],
+  ownSources: readonly Source[],
+  settings: Settings,
+  log: Log,
+): Promise<InputPlan> {
+  const filter = readFilter(settings);
+  const given = [...new Set(settings.get(SOURCE))];
+  const byDefault = paths.length + given.length + ownSources.length === 0;
+  const sources = [...ownSources];
+  for (const spec of byDefault ? [SYNTHETIC_NETWORK] : given)
+    sources.push(await createSource(spec, { filter, settings, log }));
+  return { files: paths.length > 0 ? await listInputs(paths) : [], sources, filter, byDefault };
+}
+
+function readFilter(settings: Settings): PostFilter {
+  const tags = settings.get(LANG).flatMap((value) => value.split(/[\s,]+/).filter(Boolean));
+  const wrong = tags.find((tag) => !/^[a-z]{2,3}$/.test(primaryLanguage(tag)));
+  if (wrong) throw new UsageError(`--lang cannot be "${wrong}".`, 'Give language codes, such as en or en,es.');
+  return {
+    track: splitPhrases(settings.get(TRACK)),
+    languages: tags.map(primaryLanguage),
+    level: settings.get(FILTER_LEVEL),
+  };
+}
+
+/** Keeps synthetic posts out of a folder of real ones. With no input named, such a folder is only shown. */
+export async function fitToFolder(plan: InputPlan, store: Store, log: Log): Promise<InputPlan> {
+  const { hasPosts, wasSynthetic } = await store.read(async (session) => ({
+    hasPosts: (await session.rows('SELECT 1 FROM warble.seen LIMIT 1')).length > 0,
+    wasSynthetic: (await readPosition(session, `source:${SYNTHETIC_NETWORK}`)) !== undefined,
+  }));
+  const synthetic = plan.sources.some(({ name }) => name === SYNTHETIC_NETWORK);
+  if (synthetic && hasPosts && !wasSynthetic) {
+    if (!plan.byDefault) {
+      throw new UsageError(
+        `The data folder ${store.folder} holds real posts.`,
+        'Give the synthetic stream a folder of its own with --data.',
+      );
+    }
+    log.info('No input was named, so this run only has the posts that are stored.');
+    return { ...plan, sources: [] };
+  }
+  if (plan.byDefault)
+    log.info('No input was named, so these posts are synthetic. Name a file or a --source for real ones.');
+  if (wasSynthetic && !synthetic)
+    log.warn(`The data folder ${store.folder} holds synthetic posts, which will be counted with these.`);
+  return plan;
+}
+
+/** Resolves when the input has ended, or the run is stopped. */
+export async function ingest({ files, sources }: InputPlan, settings: Settings, context: IntakeContext): Promise<void> {
+  await context.engine.beginInput?.();
+  if (files.length > 0) {
+    context.monitor.input = 'replay';
+    // Sorting has to wait for the end of the input, which a pipe may never reach.
+    const endless = !settings.get(ONCE) && files.some(({ path }) => path === '-') && !fstatSync(0).isFile();
+    const order = settings.get(ORDER) ?? (endless ? 'arrival' : 'time');
+    await replay({ inputs: files, order, speed: settings.get(SPEED), settings }, context);
+  }
+  if (sources.length > 0 && !context.signal.aborted) {
+    context.monitor.input = 'live';
+    await collect(sources, context);
+  }
+}

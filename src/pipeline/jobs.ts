@@ -1,0 +1,56 @@
+import type { Job } from '../common/job.js';
+import { startAlerts } from '../jobs/alerts/index.js';
+import { startCorrections } from '../jobs/corrections.js';
+import { startMapFeed } from '../jobs/map-feed.js';
+import { rescore, startScoring } from '../jobs/scoring.js';
+import type { Scorer } from '../sentiment/scorer.js';
+import type { RejectsFile } from '../store/rejects.js';
+import type { Crew } from './crew.js';
+import type { Role } from './roles.js';
+import { RESCORE } from './settings.js';
+import type { Workspace, WorkspaceContext } from './workspace.js';
+
+export interface JobContext extends Workspace, WorkspaceContext {
+  roles: ReadonlySet<Role>;
+  scorer: Scorer | undefined;
+  rejects: RejectsFile;
+}
+
+export interface RunningJobs {
+  /** Waits until all that was published has been through every job. */
+  catchUp(options: { inputEnded: boolean }): Promise<void>;
+}
+
+/** Starts what runs after the SQL, for the roles that this process has. */
+export async function startJobs(crew: Crew, context: JobContext): Promise<RunningJobs> {
+  const { store, engine, monitor, settings, roles, scorer, signal } = context;
+  const hasResults = roles.has('page') || roles.has('sinks');
+
+  if (settings.get(RESCORE)) await rescore(engine);
+  const filling = crew.add(hasResults ? engine.fillStore() : undefined);
+  const scoring = crew.add(roles.has('jobs') && scorer ? startScoring({ engine, scorer, monitor }) : undefined);
+  // Where the engine fills the store from elsewhere, counts are made before the store has a row to erase.
+  const beforeErasing = scoring && !filling && !scorer?.remote ? (): Promise<void> => scoring.drain() : undefined;
+  const corrections = crew.add(hasResults ? startCorrections({ store, monitor, beforeErasing }) : undefined);
+  const mapFeed = crew.add(roles.has('page') ? startMapFeed({ store, engine, monitor }) : undefined);
+  const alerts = crew.add(roles.has('page') ? await startAlerts({ store, monitor, settings }) : undefined);
+
+  const drain = async (job: Job | undefined): Promise<void> => (signal.aborted ? undefined : job?.drain());
+  const settle = async (): Promise<void> => {
+    if (!signal.aborted) await engine.settle();
+    await drain(filling);
+  };
+
+  return {
+    async catchUp({ inputEnded }) {
+      await settle();
+      await drain(scoring);
+      await settle();
+      await drain(corrections);
+      if (inputEnded && !signal.aborted) await engine.endInput();
+      await drain(mapFeed);
+      await settle();
+      await drain(alerts);
+    },
+  };
+}

@@ -1,0 +1,142 @@
+import { once } from 'node:events';
+import { ONCE } from '../common/run-settings.js';
+import type { Setting } from '../common/setting.js';
+import { ALERT_SETTINGS } from '../jobs/alerts/index.js';
+import { applyMigrations } from '../migrations/apply.js';
+import { watchMigrations } from '../migrations/watch.js';
+import { serveQueries } from '../query/channel.js';
+import { MODEL, openScorer, SCORER_SETTINGS } from '../sentiment/index.js';
+import { SERVER_SETTINGS } from '../server/settings.js';
+import { FILE_SETTINGS } from '../sources/files/index.js';
+import { SOURCE_SETTINGS } from '../sources/registry.js';
+import type { Source } from '../sources/source.js';
+import { RejectsFile } from '../store/rejects.js';
+import { Crew } from './crew.js';
+import { chooseDataFolder } from './data-location.js';
+import { fitToFolder, type InputPlan, ingest, planInput } from './input.js';
+import { type JobContext, startJobs } from './jobs.js';
+import { chooseRoles } from './roles.js';
+import {
+  BATCH_SIZE,
+  ENGINE,
+  FILTER_LEVEL,
+  INPUT,
+  LANG,
+  ORDER,
+  RESCORE,
+  ROLE,
+  SOURCE,
+  SPEED,
+  TRACK,
+} from './settings.js';
+import { countLateRows, type RunSummary } from './summary.js';
+import { migrationPlan, openDataFolder, WORKSPACE_SETTINGS, type WorkspaceContext, withEngine } from './workspace.js';
+
+export const RUN_SETTINGS: readonly Setting<unknown>[] = [
+  ...[ONCE, INPUT, SOURCE, TRACK, LANG, FILTER_LEVEL, ORDER, SPEED, BATCH_SIZE, ROLE, RESCORE],
+  ...SERVER_SETTINGS,
+  ...SCORER_SETTINGS,
+  ...FILE_SETTINGS,
+  ...SOURCE_SETTINGS,
+  ...ALERT_SETTINGS,
+  ...WORKSPACE_SETTINGS,
+];
+
+export interface RunContext extends WorkspaceContext {
+  /** Files, folders or `-`. They replace the `input` setting. */
+  paths?: readonly string[];
+  sources?: readonly Source[];
+  onPage?(url: string): void;
+  /** The input has ended and its results are all in, and the page stays up. */
+  onInputEnd?(summary: RunSummary): void;
+}
+
+/** The main job. Resolves when it is stopped, or with `once` when the input ends. */
+export async function runMainJob(context: RunContext): Promise<RunSummary> {
+  const { settings, monitor, sources = [] } = context;
+  const roles = chooseRoles(settings);
+  const paths = context.paths?.length ? [...context.paths] : settings.get(INPUT);
+  const input = roles.has('ingest') ? await planInput(paths, sources, settings, monitor.log) : undefined;
+  const plan = migrationPlan(settings);
+  const folder = chooseDataFolder(settings, paths, [...settings.get(SOURCE), ...sources.map(({ name }) => name)]);
+
+  const crew = new Crew();
+  const signal = AbortSignal.any([context.signal, crew.failure]);
+  const store = await openDataFolder(folder, context);
+  monitor.log.info(`Data: ${folder}`);
+
+  return withEngine(store, { settings, monitor, signal }, async ({ engine }) => {
+    const listeners: { close(): Promise<void> }[] = [];
+    let lateBefore = {};
+    const summarise = async (): Promise<RunSummary> => ({
+      ...monitor.counts,
+      late: await countLateRows(store, lateBefore),
+      data: folder,
+    });
+    try {
+      const fitted = input && (await fitToFolder(input, store, monitor.log));
+      const scores = roles.has('jobs') || roles.has('page');
+      const [scorer] = await allOrFirstError([
+        scores ? openScorer(settings.get(MODEL), { settings, monitor, store }) : undefined,
+        applyMigrations(engine.migrations, plan, monitor.log),
+      ]);
+      lateBefore = await countLateRows(store);
+      listeners.push(await serveQueries(store));
+      if (!settings.get(ONCE)) {
+        const { startServer } = await import('../server/server.js');
+        const healthOnly = !roles.has('page');
+        const server = await startServer({
+          store,
+          monitor,
+          settings,
+          scorer,
+          engineName: settings.get(ENGINE),
+          healthOnly,
+        });
+        listeners.push(server);
+        monitor.log.info(`${healthOnly ? 'Health' : 'Page'}: ${server.url}`);
+        context.onPage?.(server.url);
+        // A cluster is shared, so its SQL changes only when someone says so.
+        if (settings.get(ENGINE) === 'embedded') crew.add(watchMigrations(engine.migrations, plan, monitor));
+      }
+      const rejects = new RejectsFile(folder, monitor);
+      const ended = await work(crew, fitted, { store, engine, settings, monitor, signal, roles, scorer, rejects });
+      if (!settings.get(ONCE) && !signal.aborted) {
+        const stopped = once(signal, 'abort');
+        if (ended) context.onInputEnd?.(await summarise());
+        await stopped;
+      }
+    } catch (error) {
+      // Whatever was waiting when the run was stopped gives up with an error, which is no failure.
+      if (!signal.aborted) throw error;
+    } finally {
+      await crew.stop();
+      for (const listener of listeners.reverse()) await listener.close();
+    }
+    crew.failure.throwIfAborted();
+    return summarise();
+  });
+}
+
+/** Resolves to whether this process read input, and reached its end. */
+async function work(crew: Crew, input: InputPlan | undefined, context: JobContext): Promise<boolean> {
+  const { settings, monitor, signal } = context;
+  const jobs = await startJobs(crew, context);
+  if (input) await ingest(input, settings, { ...context, filter: input.filter, batchSize: settings.get(BATCH_SIZE) });
+  const inputEnded = input !== undefined && !signal.aborted;
+  if (inputEnded || settings.get(ONCE)) await untilAborted(jobs.catchUp({ inputEnded }), signal);
+  if (inputEnded) monitor.input = 'ended';
+  return inputEnded;
+}
+
+/** Like `Promise.all`, but leaves nothing running when it rejects. */
+async function allOrFirstError<const Work extends readonly unknown[]>(
+  work: Work,
+): Promise<{ [Index in keyof Work]: Awaited<Work[Index]> }> {
+  await Promise.allSettled(work);
+  return Promise.all(work);
+}
+
+async function untilAborted(work: Promise<void>, signal: AbortSignal): Promise<void> {
+  await Promise.race([work, signal.aborted || once(signal, 'abort')]);
+}
