@@ -1,0 +1,131 @@
+import type { Settings } from '../common/settings.js';
+import { type ConsumerOptions, KafkaConsumer } from './consumer.js';
+import type { Driver, OutgoingRecord, PartitionBatch, PartitionRange, Position } from './driver.js';
+import { explainKafkaFailure } from './errors.js';
+import { type KafkaConfig, readKafkaConfig } from './settings.js';
+
+/** Below the broker's default limit of 1 MiB for a batch, even if nothing compresses. */
+export const MAX_REQUEST_BYTES = 900_000;
+const RECORD_OVERHEAD_BYTES = 32;
+
+export function sizeOf({ key, value }: OutgoingRecord): number {
+  return Buffer.byteLength(key ?? '') + Buffer.byteLength(value ?? '') + RECORD_OVERHEAD_BYTES;
+}
+
+/**
+ * Kafka, through either client library, which is loaded and connected on first use. Each call is one attempt: it throws
+ * `UnavailableError` where another may succeed (see `whenAvailable`), and otherwise a `WarbleError`.
+ */
+export class KafkaClient {
+  private opened: Promise<Driver> | undefined;
+
+  constructor(readonly config: KafkaConfig) {}
+
+  static from(settings: Settings): KafkaClient {
+    return new KafkaClient(readKafkaConfig(settings));
+  }
+
+  /** Resolves once Kafka has all the records, in order within each partition. After an error it may have some. */
+  async send(topic: string, records: readonly OutgoingRecord[]): Promise<void> {
+    for (const request of splitIntoRequests(records)) await this.call((driver) => driver.send(topic, request));
+  }
+
+  topics(): Promise<string[]> {
+    return this.call((driver) => driver.topics());
+  }
+
+  /** Does nothing if the topic exists. It gets the broker's default number of replicas. */
+  createTopic(topic: string, partitions: number, config: Record<string, string> = {}): Promise<void> {
+    return this.call(async (driver) => {
+      if (!(await driver.topics()).includes(topic)) await driver.createTopic(topic, partitions, config);
+    });
+  }
+
+  /** In order of partition. */
+  ranges(topic: string): Promise<PartitionRange[]> {
+    return this.call((driver) => driver.ranges(topic));
+  }
+
+  /** The partitions for which `group` has saved a position. */
+  committed(group: string, topic: string): Promise<Position[]> {
+    return this.call((driver) => driver.committed(group, topic));
+  }
+
+  /** The caller closes the consumer. */
+  consumer(options: ConsumerOptions): KafkaConsumer {
+    return new KafkaConsumer(
+      options,
+      () => this.driver(),
+      (error) => explainKafkaFailure(error, this.config.brokers),
+    );
+  }
+
+  /** Reads a topic up to its present end, from the offset that `startOf` gives for each partition. */
+  async *scan(
+    topic: string,
+    startOf: (range: PartitionRange) => number = ({ start }) => start,
+    signal?: AbortSignal,
+  ): AsyncGenerator<PartitionBatch> {
+    const ranges = (await this.ranges(topic)).map((range) => ({
+      ...range,
+      start: Math.min(Math.max(startOf(range), range.start), range.end),
+    }));
+    const ends = new Map(ranges.filter(({ start, end }) => start < end).map(({ partition, end }) => [partition, end]));
+    const positions = ranges.map(({ partition, start }) => ({ topic, partition, next: start }));
+    const consumer = this.consumer({ topics: [topic], positions });
+    try {
+      while (ends.size > 0) {
+        signal?.throwIfAborted();
+        for (const batch of await consumer.read(signal)) {
+          if (batch.next >= (ends.get(batch.partition) ?? 0)) ends.delete(batch.partition);
+          yield batch;
+        }
+      }
+    } finally {
+      await consumer.close();
+    }
+  }
+
+  async close(): Promise<void> {
+    const { opened } = this;
+    this.opened = undefined;
+    await opened?.then((driver) => driver.close()).catch(() => undefined);
+  }
+
+  private driver(): Promise<Driver> {
+    this.opened ??=
+      this.config.client === 'confluent'
+        ? import('./confluent-driver.js').then(({ openConfluent }) => openConfluent(this.config))
+        : import('./kafkajs-driver.js').then(({ openKafkajs }) => openKafkajs(this.config));
+    return this.opened;
+  }
+
+  private async call<T>(request: (driver: Driver) => Promise<T>): Promise<T> {
+    const opened = this.driver();
+    try {
+      return await request(await opened);
+    } catch (error) {
+      // An idempotent producer cannot go on after a failure, and kafkajs keeps stale addresses and topics.
+      if (this.opened === opened) await this.close();
+      // A call that was under way may have connected the closed driver again.
+      else await opened.then((driver) => driver.close()).catch(() => undefined);
+      throw explainKafkaFailure(error, this.config.brokers);
+    }
+  }
+}
+
+function* splitIntoRequests(records: readonly OutgoingRecord[]): Generator<OutgoingRecord[]> {
+  let request: OutgoingRecord[] = [];
+  let bytes = 0;
+  for (const record of records) {
+    const size = sizeOf(record);
+    if (request.length > 0 && bytes + size > MAX_REQUEST_BYTES) {
+      yield request;
+      request = [];
+      bytes = 0;
+    }
+    request.push(record);
+    bytes += size;
+  }
+  if (request.length > 0) yield request;
+}

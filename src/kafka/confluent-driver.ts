@@ -1,0 +1,196 @@
+import { promisify } from 'node:util';
+import { loadOptional } from '../common/optional.js';
+import { backoff, sleep } from '../common/time.js';
+import {
+  type Driver,
+  FETCH_WAIT_MS,
+  type GroupListener,
+  type GroupMember,
+  type GroupOptions,
+  type PartitionBatch,
+  REQUEST_TIMEOUT_MS,
+  SESSION_TIMEOUT_MS,
+  type TopicPartition,
+} from './driver.js';
+import { type Admin, driveKafkajsApi, type Producer } from './kafkajs-api.js';
+import type { KafkaConfig } from './settings.js';
+
+type Properties = Record<string, unknown>;
+type Callback<T = void> = (error: Error | null, result: T) => void;
+type NativeError = Error & { code: number };
+type Offset = TopicPartition & { offset?: number; metadata?: string };
+type Message = TopicPartition & { offset: number; timestamp?: number; key?: Buffer | null; value: Buffer | null };
+
+/** The consumer of librdkafka's own interface, which unlike the kafkajs one can tell its position. */
+interface NativeConsumer {
+  connect(options: { timeout: number }, done: Callback<unknown>): void;
+  disconnect(done: Callback<unknown>): void;
+  on(event: 'event.error', listener: (error: NativeError) => void): void;
+  setDefaultConsumeTimeout(ms: number): void;
+  subscribe(topics: string[]): void;
+  assign(partitions: Offset[]): void;
+  unassign(): void;
+  consume(count: number, done: Callback<Message[]>): void;
+  position(): Offset[];
+  pause(partitions: TopicPartition[]): void;
+  resume(partitions: TopicPartition[]): void;
+  commitCb(offsets: Offset[], done: Callback): void;
+}
+
+interface Library {
+  KafkaConsumer: new (properties: Properties, topicProperties: Properties) => NativeConsumer;
+  KafkaJS: {
+    Kafka: new (properties: Properties) => { producer(properties: Properties): Producer; admin(): Admin };
+  };
+}
+
+const ASSIGN_PARTITIONS = -175;
+const ALL_BROKERS_DOWN = -187;
+const AUTHENTICATION = -169;
+const SSL = -181;
+const CONNECT_TIMEOUT_MS = 10_000;
+
+export async function openConfluent(config: KafkaConfig): Promise<Driver> {
+  const library = await loadOptional<Library>('@confluentinc/kafka-javascript', '--kafka-client confluent');
+  const properties = toProperties(config);
+  // librdkafka logs why a connection was refused, and then fails with a mere "transport failure".
+  let refusal: string | undefined;
+  const note = (message: unknown): void => {
+    if (
+      /SASL|SSL/.test(String(message)) &&
+      /authentication (error|failed)|verify failed|alert/i.test(String(message))
+    ) {
+      refusal = String(message);
+    }
+  };
+  const ignore = (): void => undefined;
+  const logger = { error: note, warn: note, info: ignore, debug: ignore, setLogLevel: ignore, namespace: () => logger };
+  const kafka = new library.KafkaJS.Kafka({ ...properties, kafkaJS: { brokers: config.brokers, logger } });
+  const explained = <Client extends Producer | Admin>(client: Client): Client =>
+    new Proxy(client, {
+      get: (target, name) =>
+        name === 'then'
+          ? undefined
+          : (...args: unknown[]) =>
+              (Reflect.get(target, name) as (...args: unknown[]) => Promise<unknown>)
+                .apply(target, args)
+                .catch((cause: unknown) => Promise.reject(refusal ? new Error(refusal) : cause)),
+    });
+  const producerProperties = {
+    'enable.idempotence': true,
+    'compression.codec': 'snappy',
+    partitioner: 'murmur2_random',
+    'linger.ms': 2,
+    'message.timeout.ms': REQUEST_TIMEOUT_MS,
+  };
+  return {
+    ...driveKafkajsApi(
+      () => explained(kafka.producer(producerProperties)),
+      () => explained(kafka.admin()),
+    ),
+    join: (options, listener) => join(library, properties, options, listener),
+  };
+}
+
+function toProperties({ brokers, tls, sasl }: KafkaConfig): Properties {
+  const properties = {
+    'client.id': 'warble',
+    'bootstrap.servers': brokers.join(','),
+    'allow.auto.create.topics': false,
+    'reconnect.backoff.max.ms': 1000,
+    'security.protocol': `${sasl ? 'sasl_' : ''}${tls ? 'ssl' : 'plaintext'}`,
+    'ssl.ca.pem': tls?.ca,
+    'ssl.certificate.pem': tls?.cert,
+    'ssl.key.pem': tls?.key,
+    'sasl.mechanisms': sasl?.mechanism.toUpperCase(),
+    'sasl.username': sasl?.username,
+    'sasl.password': sasl?.password,
+  };
+  return Object.fromEntries(Object.entries(properties).filter(([, value]) => value !== undefined));
+}
+
+async function join(
+  library: Library,
+  properties: Properties,
+  { group, topics, from }: GroupOptions,
+  listener: GroupListener,
+): Promise<GroupMember> {
+  const leaving = new AbortController();
+  const consumer = new library.KafkaConsumer(
+    {
+      ...properties,
+      'group.id': group,
+      'enable.auto.commit': false,
+      'session.timeout.ms': SESSION_TIMEOUT_MS,
+      'heartbeat.interval.ms': 1000,
+      'fetch.wait.max.ms': FETCH_WAIT_MS,
+      'fetch.queue.backoff.ms': 20,
+      'queued.max.messages.kbytes': 16_384,
+      event_cb: true,
+      log_level: 0,
+      rebalance_cb({ code }: NativeError, partitions: TopicPartition[]) {
+        const gained = code === ASSIGN_PARTITIONS && !leaving.signal.aborted;
+        const starts = listener.assigned(gained ? partitions : []);
+        const startOf = ({ topic, partition }: TopicPartition): Offset => {
+          const start = starts.find((other) => other.topic === topic && other.partition === partition);
+          return start ? { topic, partition, offset: start.next } : { topic, partition };
+        };
+        try {
+          if (!gained) return consumer.unassign();
+          consumer.assign(partitions.map(startOf));
+          consumer.resume(partitions);
+        } catch (error) {
+          listener.failed(error);
+        }
+      },
+    },
+    { 'auto.offset.reset': from === 'start' ? 'earliest' : 'latest' },
+  );
+  consumer.on('event.error', (error) => {
+    if ([ALL_BROKERS_DOWN, AUTHENTICATION, SSL].includes(error.code)) listener.failed(error);
+  });
+  await promisify(consumer.connect).call(consumer, { timeout: CONNECT_TIMEOUT_MS });
+  // A longer wait would hold one of the four threads that Node has for DuckDB and files too.
+  consumer.setDefaultConsumeTimeout(1);
+  consumer.subscribe([...topics]);
+
+  async function poll(): Promise<void> {
+    for (let idle = 0; !leaving.signal.aborted; ) {
+      const messages = await promisify(consumer.consume).call(consumer, 2000);
+      for (const batch of toBatches(messages, consumer.position())) listener.received(batch);
+      idle = messages.length > 0 ? 0 : idle + 1;
+      if (idle > 0) await sleep(backoff(idle, 2, 50), leaving.signal);
+    }
+  }
+  const polling = poll().catch((error: unknown) => listener.failed(error));
+
+  return {
+    setPaused: ({ topic, partition }, paused) => consumer[paused ? 'pause' : 'resume']([{ topic, partition }]),
+    commit: (positions) =>
+      promisify(consumer.commitCb).call(
+        consumer,
+        positions.map(({ topic, partition, next, note }) => ({ topic, partition, offset: next, metadata: note ?? '' })),
+      ),
+    async leave() {
+      leaving.abort();
+      await polling;
+      await promisify(consumer.disconnect).call(consumer);
+    },
+  };
+}
+
+function toBatches(messages: readonly Message[], positions: readonly Offset[]): Iterable<PartitionBatch> {
+  const batches = new Map<string, PartitionBatch>();
+  const batchOf = ({ topic, partition }: TopicPartition, next: number): PartitionBatch => {
+    const batch = batches.get(`${topic}/${partition}`) ?? { topic, partition, records: [], next };
+    batches.set(`${topic}/${partition}`, batch);
+    batch.next = Math.max(batch.next, next);
+    return batch;
+  };
+  for (const message of messages) {
+    const { offset, timestamp = 0, key = null, value } = message;
+    batchOf(message, offset + 1).records.push({ offset, time: timestamp, key, value });
+  }
+  for (const position of positions) if (position.offset && position.offset > 0) batchOf(position, position.offset);
+  return batches.values();
+}

@@ -1,0 +1,92 @@
+import type { Driver, OutgoingRecord } from './driver.js';
+
+interface Connection {
+  connect(): Promise<void>;
+  disconnect(): Promise<void>;
+}
+
+interface Message {
+  key: string | Buffer | null;
+  value: string | Buffer | null;
+  timestamp?: string;
+  partition?: number;
+}
+
+/** The parts of kafkajs's interface that Confluent's client offers too. */
+export interface Producer extends Connection {
+  send(request: { topic: string; messages: Message[] }): Promise<unknown>;
+}
+
+export interface Admin extends Connection {
+  listTopics(): Promise<string[]>;
+  createTopics(request: {
+    topics: { topic: string; numPartitions: number; configEntries: { name: string; value: string }[] }[];
+  }): Promise<boolean>;
+  fetchTopicOffsets(topic: string): Promise<{ partition: number; low: string; high: string }[]>;
+  fetchOffsets(request: {
+    groupId: string;
+    topics: string[];
+  }): Promise<{ partitions: { partition: number; offset: string; metadata: string | null }[] }[]>;
+}
+
+function connectOnUse<Client extends Connection>(
+  client: () => Client,
+): { get(): Promise<Client>; close(): Promise<void> } {
+  let made: Client | undefined;
+  let connected: Promise<void> | undefined;
+  return {
+    async get() {
+      made ??= client();
+      connected ??= made.connect();
+      await connected;
+      return made;
+    },
+    async close() {
+      await connected?.catch(() => undefined);
+      await made?.disconnect();
+    },
+  };
+}
+
+const toMessage = ({ key, value, time, partition }: OutgoingRecord): Message => ({
+  key,
+  value,
+  ...(time === undefined ? {} : { timestamp: String(time) }),
+  ...(partition === undefined ? {} : { partition }),
+});
+
+/** All of a driver but its consumer. */
+export function driveKafkajsApi(newProducer: () => Producer, newAdmin: () => Admin): Omit<Driver, 'join'> {
+  const producer = connectOnUse(newProducer);
+  const admin = connectOnUse(newAdmin);
+  return {
+    async send(topic, records) {
+      await (await producer.get()).send({ topic, messages: records.map(toMessage) });
+    },
+    topics: async () => (await admin.get()).listTopics(),
+    async createTopic(topic, numPartitions, config) {
+      const configEntries = Object.entries(config).map(([name, value]) => ({ name, value }));
+      await (await admin.get()).createTopics({ topics: [{ topic, numPartitions, configEntries }] });
+    },
+    async ranges(topic) {
+      return (await (await admin.get()).fetchTopicOffsets(topic))
+        .map(({ partition, low, high }) => ({ partition, start: Number(low), end: Number(high) }))
+        .sort((a, b) => a.partition - b.partition);
+    },
+    async committed(groupId, topic) {
+      const [found] = await (await admin.get()).fetchOffsets({ groupId, topics: [topic] });
+      return (found?.partitions ?? [])
+        .map(({ partition, offset, metadata }) => ({
+          topic,
+          partition,
+          next: Number(offset),
+          note: metadata || undefined,
+        }))
+        .filter(({ next }) => next >= 0)
+        .sort((a, b) => a.partition - b.partition);
+    },
+    async close() {
+      await Promise.allSettled([producer.close(), admin.close()]);
+    },
+  };
+}

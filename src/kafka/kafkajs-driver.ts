@@ -1,0 +1,129 @@
+import { createRequire } from 'node:module';
+import kafkajs, { type Kafka, type SASLOptions } from 'kafkajs';
+import {
+  type Driver,
+  FETCH_WAIT_MS,
+  type GroupListener,
+  type GroupMember,
+  type GroupOptions,
+  REQUEST_TIMEOUT_MS,
+  SESSION_TIMEOUT_MS,
+} from './driver.js';
+import { driveKafkajsApi, type Producer } from './kafkajs-api.js';
+import type { KafkaConfig } from './settings.js';
+
+const require = createRequire(import.meta.url);
+kafkajs.CompressionCodecs[kafkajs.CompressionTypes.Snappy] = require('kafkajs-snappy');
+
+// kafkajs 2.2.4 re-arms a timer every millisecond for each connection, even with nothing queued (its issue 1704).
+// That keeps an idle process busy, and Node 24 warns of the negative delay.
+const requestQueue = require('kafkajs/src/network/requestQueue').prototype;
+const scheduleCheck = requestQueue.scheduleCheckPendingRequests;
+requestQueue.scheduleCheckPendingRequests = function (this: { pending: unknown[] }): void {
+  if (this.pending.length > 0) scheduleCheck.call(this);
+};
+
+/** Enough for a change of leader. Longer trouble goes to the caller, who can tell the user about it. */
+const RETRY = { retries: 3, initialRetryTime: 100, maxRetryTime: 1000 };
+
+export function openKafkajs({ brokers, tls, sasl }: KafkaConfig): Driver {
+  const kafka = new kafkajs.Kafka({
+    clientId: 'warble',
+    brokers,
+    ssl: tls,
+    sasl: sasl as SASLOptions | undefined,
+    connectionTimeout: 10_000,
+    requestTimeout: REQUEST_TIMEOUT_MS,
+    retry: RETRY,
+    logLevel: kafkajs.logLevel.NOTHING,
+  });
+  const newProducer = (): Producer => {
+    const producer = kafka.producer({
+      idempotent: true,
+      maxInFlightRequests: 1,
+      allowAutoTopicCreation: false,
+      createPartitioner: kafkajs.Partitioners.DefaultPartitioner,
+      retry: RETRY,
+    });
+    return {
+      connect: () => producer.connect(),
+      disconnect: () => producer.disconnect(),
+      send: (request) => producer.send({ ...request, compression: kafkajs.CompressionTypes.Snappy }),
+    };
+  };
+  return {
+    ...driveKafkajsApi(newProducer, () => kafka.admin({ retry: RETRY })),
+    join: (options, listener) => join(kafka, options, listener),
+  };
+}
+
+async function join(
+  kafka: Kafka,
+  { group, topics, from }: GroupOptions,
+  listener: GroupListener,
+): Promise<GroupMember> {
+  const consumer = kafka.consumer({
+    groupId: group,
+    sessionTimeout: SESSION_TIMEOUT_MS,
+    heartbeatInterval: 1000,
+    maxWaitTimeInMs: FETCH_WAIT_MS,
+    allowAutoTopicCreation: false,
+    retry: { ...RETRY, restartOnFailure: async () => false },
+  });
+  const { CRASH, END_BATCH_PROCESS, GROUP_JOIN, REBALANCING } = consumer.events;
+  consumer.on(CRASH, ({ payload }) => listener.failed(payload.error));
+  consumer.on(REBALANCING, () => void listener.assigned([]));
+  consumer.on(GROUP_JOIN, ({ payload }) => {
+    consumer.resume(consumer.paused());
+    const partitions = Object.entries(payload.memberAssignment).flatMap(([topic, numbers]) =>
+      numbers.map((partition) => ({ topic, partition })),
+    );
+    for (const { topic, partition, next } of listener.assigned(partitions)) {
+      consumer.seek({ topic, partition, offset: String(next) });
+    }
+  });
+  // A batch of nothing but transaction markers never reaches `eachBatch`.
+  consumer.on(END_BATCH_PROCESS, ({ payload: { topic, partition, lastOffset, batchSize } }) => {
+    if (batchSize === 0) listener.received({ topic, partition, records: [], next: Number(lastOffset) + 1 });
+  });
+  try {
+    await consumer.connect();
+    await consumer.subscribe({ topics: [...topics], fromBeginning: from === 'start' });
+  } catch (error) {
+    await consumer.disconnect().catch(() => undefined);
+    throw error;
+  }
+  const running = consumer
+    .run({
+      autoCommit: false,
+      async eachBatch({ batch }) {
+        const records = batch.messages.map(({ offset, timestamp, key, value }) => ({
+          offset: Number(offset),
+          time: Number(timestamp),
+          key,
+          value,
+        }));
+        const next = Number(batch.lastOffset()) + 1;
+        listener.received({ topic: batch.topic, partition: batch.partition, records, next });
+      },
+    })
+    .catch((error: unknown) => listener.failed(error));
+  return {
+    setPaused: ({ topic, partition }, paused) =>
+      consumer[paused ? 'pause' : 'resume']([{ topic, partitions: [partition] }]),
+    commit: (positions) =>
+      consumer.commitOffsets(
+        positions.map(({ topic, partition, next, note }) => ({
+          topic,
+          partition,
+          offset: String(next),
+          metadata: note,
+        })),
+      ),
+    async leave() {
+      // A consumer that is told to stop while it joins goes on running.
+      await running;
+      await consumer.disconnect();
+    },
+  };
+}

@@ -1,0 +1,147 @@
+import { randomBytes } from 'node:crypto';
+import kafkajs from 'kafkajs';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { KafkaClient } from '../../../src/kafka/client.js';
+import { RecordRefusedError, UnavailableError, whenAvailable } from '../../../src/kafka/errors.js';
+import { installConfluentClient } from '../support/install.js';
+import { CLIENTS, startKafka } from '../support/kafka.js';
+
+let broker;
+beforeAll(async () => {
+  await installConfluentClient();
+  broker = await startKafka();
+});
+
+describe.each(CLIENTS)('%s', (name) => {
+  let kafka;
+  const statuses = [];
+  const patiently = (attempt) =>
+    whenAvailable({ signal: new AbortController().signal, report: (status) => statuses.push(status) }, attempt);
+  beforeAll(() => {
+    kafka = new KafkaClient(broker.config(name));
+  });
+  afterAll(() => kafka.close());
+
+  async function newTopic(suffix, partitions) {
+    const topic = `${name}-${suffix}`;
+    await kafka.createTopic(topic, partitions);
+    await patiently(() => kafka.ranges(topic));
+    return topic;
+  }
+
+  async function scanAll(topic, startOf) {
+    const found = [];
+    for await (const { partition, records } of kafka.scan(topic, startOf)) {
+      for (const record of records) found.push({ ...record, partition });
+    }
+    return found;
+  }
+
+  async function readValues(consumer, count) {
+    const values = [];
+    while (values.length < count) {
+      for (const { records } of await patiently(() => consumer.read())) {
+        for (const { value } of records) values.push(String(value));
+      }
+    }
+    return values;
+  }
+
+  const numbered = (from, count) =>
+    Array.from({ length: count }, (_, index) => ({ key: String(from + index), value: String(from + index) }));
+
+  test("puts each key where Java's partitioner does, and keeps times and tombstones", async () => {
+    const topic = await newTopic('keys', 7);
+    await kafka.createTopic(topic, 7);
+    // The hashes are those of Kafka's own test of murmur2.
+    const hashes = { 21: -973932308, foobar: -790332482, 'a-little-bit-long-string': -985981536, abc: 479470107 };
+    await kafka.send(
+      topic,
+      Object.keys(hashes).map((key) => ({ key, value: null, time: 1_378_000_000_000 })),
+    );
+    const found = await scanAll(topic);
+    expect(found).toHaveLength(4);
+    for (const record of found) {
+      const partition = (hashes[String(record.key)] & 0x7fffffff) % 7;
+      expect(record).toMatchObject({ partition, value: null, time: 1_378_000_000_000 });
+    }
+  });
+
+  test('keeps the order of more than fits in one request or one queue', async () => {
+    const topic = await newTopic('large', 2);
+    const records = numbered(0, 20_000).map(({ key }) => ({ key, value: randomBytes(150), partition: 1 }));
+    await kafka.send(topic, records);
+    expect(await kafka.ranges(topic)).toEqual([
+      { partition: 0, start: 0, end: 0 },
+      { partition: 1, start: 0, end: 20_000 },
+    ]);
+    const consumer = kafka.consumer({ topics: [topic], positions: [{ topic, partition: 1, next: 100 }] });
+    while (!consumer.waiting.some((queue) => queue.records.length >= 5000)) await consumer.wait(100);
+    await consumer.wait(500);
+    expect(consumer.waiting.flatMap((queue) => queue.records).length).toBeLessThan(19_900);
+    const keys = [];
+    while (keys.length < 19_900) {
+      for (const batch of await consumer.read()) for (const { key } of batch.records) keys.push(String(key));
+    }
+    await consumer.close();
+    expect(keys).toEqual(records.slice(100).map(({ key }) => key));
+  });
+
+  test('tells a record that can never be sent from an outage', async () => {
+    const topic = await newTopic('refused', 1);
+    await expect(kafka.send(topic, [{ key: 'k', value: randomBytes(2e6) }])).rejects.toThrow(RecordRefusedError);
+    const nextYear = Date.now() + 365 * 86_400_000;
+    await expect(kafka.send(topic, [{ key: 'k', value: 'v', time: nextYear }])).rejects.toThrow(RecordRefusedError);
+    await expect(kafka.ranges('missing')).rejects.toThrow(/does not have the topic/);
+    await kafka.send(topic, numbered(0, 1));
+    expect(await scanAll(topic)).toHaveLength(1);
+  });
+
+  test('a group goes on from what it committed', async () => {
+    const topic = await newTopic('group', 1);
+    await kafka.send(topic, numbered(0, 5));
+    const first = kafka.consumer({ topics: [topic], group: topic });
+    await readValues(first, 5);
+    expect(await first.commit([{ topic, partition: 0, next: 3, note: 'hello' }])).toBe(true);
+    await first.close();
+    expect(await kafka.committed(topic, topic)).toEqual([{ topic, partition: 0, next: 3, note: 'hello' }]);
+    const second = kafka.consumer({ topics: [topic], group: topic });
+    expect(await readValues(second, 2)).toEqual(['3', '4']);
+    await second.close();
+  });
+
+  test('reaches the end of a topic that ends in transaction markers, without aborted records', async () => {
+    const topic = await newTopic('transactions', 1);
+    const producer = new kafkajs.Kafka({ brokers: [broker.brokers], logLevel: 0 }).producer({
+      transactionalId: topic,
+      createPartitioner: kafkajs.Partitioners.DefaultPartitioner,
+    });
+    await producer.connect();
+    for (const outcome of ['commit', 'abort']) {
+      const transaction = await producer.transaction();
+      await transaction.send({ topic, messages: [{ value: outcome }] });
+      await transaction[outcome]();
+    }
+    await producer.disconnect();
+    await expect.poll(async () => (await kafka.ranges(topic))[0].end, { timeout: 60_000 }).toBe(4);
+    expect((await scanAll(topic)).map(({ value }) => String(value))).toEqual(['commit']);
+    expect(await scanAll(topic, () => 3)).toEqual([]);
+  });
+
+  test('names a broker that is down, and goes on where it was once it is back', async () => {
+    const topic = await newTopic('restart', 1);
+    const consumer = kafka.consumer({ topics: [topic] });
+    await kafka.send(topic, numbered(0, 2));
+    expect(await readValues(consumer, 2)).toEqual(['0', '1']);
+    await broker.stop();
+    const later = readValues(consumer, 1);
+    const error = await kafka.ranges(topic).catch((thrown) => thrown);
+    expect(error).toBeInstanceOf(UnavailableError);
+    expect(error.message).toContain(`Kafka at ${broker.brokers}`);
+    await broker.start();
+    await patiently(() => kafka.send(topic, numbered(2, 1)));
+    expect(await later).toEqual(['2']);
+    await consumer.close();
+    expect(statuses).toContainEqual({ state: 'retrying', detail: expect.stringContaining(broker.brokers) });
+  });
+});
