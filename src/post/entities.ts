@@ -1,0 +1,60 @@
+// Hashtags and mentions by X's rules, which are those of the twitter-text conformance suite.
+
+/** Besides letters and digits: joiners, and the marks that Hebrew, Tibetan, Japanese and Catalan use inside words. */
+const TAG_JOINERS = String.raw`_\u200c\u200d\ua67e\u05be\u05f3\u05f4\uff5e\u301c\u309b\u309c\u30a0\u30fb\u3003\u0f0b\u0f0c\u00b7`;
+const TAG_CHARACTER = String.raw`[\p{L}\p{M}\p{Nd}${TAG_JOINERS}]`;
+/** The last part of an emoji counts as a mark in Unicode, but ends no word. */
+const EMOJI_END = String.raw`[\ufe0e\ufe0f\u20e3]`;
+
+// Each pattern starts with its sign and looks back from there, which lets the engine skip to the next sign.
+const HASHTAG = new RegExp(
+  `[#＃](?:(?<!(?:${TAG_CHARACTER}|&).)|(?<=${EMOJI_END}.))(?!${EMOJI_END})(${TAG_CHARACTER}+)([#＃]|://)?`,
+  'gu',
+);
+const MENTION =
+  /[@＠](?:(?<![\w!#$%&*@＠].)|(?<=(?:^|[^\w+~.-])[Rr][Tt].))(\w+)([@＠]|:\/\/|(?=\p{Script=Latin})|[\u0300-\u036f])?/gu;
+const LETTER = /[\p{L}\p{M}]/u;
+const LONGEST_NAME = 20;
+
+/** A link with a scheme, or a bare host with a path. */
+export const LINK = /https?:\/\/[!-~]+|(?<![\w.-])(?:[a-z\d-]{1,63}\.){1,8}[a-z]{2,24}\/[!-~]*/gi;
+
+/** The hashtags of a text, in order and without the `#`. */
+export function extractHashtags(text: string): string[] {
+  if (!text.includes('#') && !text.includes('＃')) return [];
+  return extract(text, HASHTAG, (tag) => LETTER.test(tag));
+}
+
+/** The screen names that a text mentions, in order and without the `@`. */
+export function extractMentions(text: string): string[] {
+  if (!text.includes('@') && !text.includes('＠')) return [];
+  return extract(text, MENTION, (name) => name.length <= LONGEST_NAME);
+}
+
+/** `pattern` captures a name, and then anything after it that shows it to be something else. */
+function extract(text: string, pattern: RegExp, isValid: (name: string) => boolean): string[] {
+  const names: string[] = [];
+  let isInLink: ((index: number) => boolean) | undefined;
+  pattern.lastIndex = 0;
+  for (let match = pattern.exec(text); match; match = pattern.exec(text)) {
+    const [, name = '', spoiler] = match;
+    if (spoiler !== undefined || !isValid(name)) continue;
+    // Most signs follow a space, and links need not be looked for at all.
+    if (match.index > 0 && text[match.index - 1] !== ' ') {
+      isInLink ??= linkFinder(text);
+      if (isInLink(match.index)) continue;
+    }
+    names.push(name);
+  }
+  return names;
+}
+
+/** Says whether an index is inside a link. Indexes must be asked in rising order. */
+function linkFinder(text: string): (index: number) => boolean {
+  const links = text.matchAll(LINK);
+  let link = links.next().value;
+  return (index) => {
+    while (link && link.index + link[0].length <= index) link = links.next().value;
+    return link !== undefined && link.index < index;
+  };
+}
