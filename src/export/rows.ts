@@ -1,0 +1,93 @@
+import {
+  DuckDBDecimalValue,
+  DuckDBIntervalValue,
+  type DuckDBResult,
+  DuckDBTimestampTZValue,
+  DuckDBTimestampValue,
+  type DuckDBValueConverter,
+  ResultReturnType,
+} from '@duckdb/node-api';
+import { toJson, type Value } from '../common/json.js';
+import { quoteText } from '../common/sql-text.js';
+import { type Session, toValue } from '../store/session.js';
+
+/** One SELECT, and an open transaction to run it in. */
+export interface Selection {
+  session: Session;
+  sql: string;
+  /** A folder that the session may write to. */
+  scratchFolder: string;
+}
+
+export interface ResultColumn {
+  name: string;
+  /** A DuckDB type. */
+  type: string;
+}
+
+export interface RowStream {
+  columns: ResultColumn[];
+  /** Never an empty one. */
+  chunks: AsyncIterable<Value[][]>;
+}
+
+/** Lets a whole statement, with any semicolon or comment at its end, stand where a table can. */
+export const asTable = (sql: string): string => `query(${quoteText(sql)})`;
+
+export async function streamRows({ session, sql }: Selection): Promise<RowStream> {
+  const result = await session.connection.stream(sql);
+  const columns = result
+    .deduplicatedColumnNames()
+    .map((name, index) => ({ name, type: result.columnType(index).toString() }));
+  return { columns, chunks: readChunks(result, session, sql) };
+}
+
+async function* readChunks(result: DuckDBResult, session: Session, sql: string): AsyncGenerator<Value[][]> {
+  for await (const chunk of result) yield chunk.convertRows(toResultValue);
+  if (result.returnType !== ResultReturnType.INVALID) return;
+  // The driver ends a stream that failed as if it were whole, and keeps the cause to itself. A second run shows it.
+  await session.run('ROLLBACK; BEGIN TRANSACTION READ ONLY');
+  await session.run(`SELECT max(hash(COLUMNS(*))) FROM ${asTable(sql)}`);
+  throw new Error('The query failed before its last row.');
+}
+
+/** Runs `work`, and makes whatever it asks of the session fail once `signal` has aborted. */
+export async function interruptibly<T>(
+  session: Session,
+  signal: AbortSignal | undefined,
+  work: () => Promise<T>,
+): Promise<T> {
+  signal?.throwIfAborted();
+  let repeater: NodeJS.Timeout | undefined;
+  // One interrupt is lost if it falls between two statements.
+  const interrupt = (): void => {
+    repeater = setInterval(() => session.connection.interrupt(), 10);
+  };
+  signal?.addEventListener('abort', interrupt);
+  try {
+    return await work();
+  } catch (error) {
+    throw signal?.aborted ? signal.reason : error;
+  } finally {
+    signal?.removeEventListener('abort', interrupt);
+    clearInterval(repeater);
+  }
+}
+
+const toResultValue: DuckDBValueConverter<Value> = (value, type, converter) => {
+  if (value === null || typeof value !== 'object') return toValue(value, type, converter);
+  if (value instanceof DuckDBDecimalValue) {
+    const unit = 10n ** BigInt(value.scale);
+    return value.value % unit === 0n ? toValue(value.value / unit, type, converter) : Number(value.toString());
+  }
+  if (value instanceof DuckDBIntervalValue) return value.toString();
+  // The driver would print this machine's time zone.
+  if (value instanceof DuckDBTimestampTZValue && value.isFinite) return `${new DuckDBTimestampValue(value.micros)}+00`;
+  return toValue(value, type, converter);
+};
+
+/** A value as the text of one cell. Lists and structs become JSON. */
+export function cellText(value: Value): string {
+  if (value === null) return '';
+  return typeof value === 'object' ? toJson(value) : String(value);
+}

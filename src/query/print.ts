@@ -1,0 +1,24 @@
+import type { Writable } from 'node:stream';
+import { encodeCsv, PLAIN_CSV } from '../export/csv.js';
+import { type Content, writeToStream } from '../export/destination.js';
+import { encodeJsonArray } from '../export/json.js';
+import { type RowStream, streamRows } from '../export/rows.js';
+import { type FolderOptions, queryFolder } from './folder.js';
+import { encodeTable } from './text-table.js';
+
+const ENCODERS = {
+  table: encodeTable,
+  json: encodeJsonArray,
+  csv: (rows) => encodeCsv(rows, PLAIN_CSV),
+} satisfies Record<string, (rows: RowStream) => Content>;
+
+export interface PrintOptions extends FolderOptions {
+  format: keyof typeof ENCODERS;
+  output: Writable;
+}
+
+export function printQuery(folder: string, sql: string, options: PrintOptions): Promise<void> {
+  return queryFolder(folder, sql, options, async (selection) =>
+    writeToStream(ENCODERS[options.format](await streamRows(selection)), options.output, options.signal),
+  );
+}

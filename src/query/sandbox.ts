@@ -1,0 +1,104 @@
+import { join, sep } from 'node:path';
+import { DuckDBInstance } from '@duckdb/node-api';
+import { quoteName, quoteText } from '../common/sql-text.js';
+import { asTable, interruptibly, type ResultColumn, type Selection } from '../export/rows.js';
+import { Session } from '../store/session.js';
+import { type CatalogTable, qualifiedName } from './catalog.js';
+import { checkQuery } from './guard.js';
+import { findNeeds, isLookup } from './needs.js';
+import type { SnapshotFile, SnapshotSource } from './snapshot.js';
+import { parseQuery } from './syntax-tree.js';
+
+export interface SandboxOptions {
+  source: SnapshotSource;
+  /** Where the snapshot arrives and DuckDB spills. Nothing outside it can be read or written. */
+  folder: string;
+  memoryMb: number;
+  spillMb?: number;
+  threads?: number;
+  /** The most rows that the caller will read. */
+  mostRows?: number;
+  signal?: AbortSignal;
+}
+
+/**
+ * Runs a user's query in a DuckDB of its own, over a copy of what it needs from the store. However heavy the query is,
+ * the store pays only for the copy.
+ */
+export async function inSandbox<T>(
+  sql: string,
+  options: SandboxOptions,
+  work: (selection: Selection) => Promise<T>,
+): Promise<T> {
+  const { source, folder, memoryMb, spillMb, threads, signal } = options;
+  const catalog = await source.catalog();
+  const instance = await DuckDBInstance.create(':memory:', {
+    memory_limit: `${memoryMb}MiB`,
+    autoinstall_known_extensions: 'false',
+    autoload_known_extensions: 'false',
+    ...(threads && { threads: String(threads) }),
+  });
+  const session = new Session(await instance.connect());
+  try {
+    const database = quoteName(catalog[0]?.database ?? 'store');
+    await session.run(`
+      ATTACH IF NOT EXISTS ':memory:' AS ${database};
+      USE ${database};
+      SET GLOBAL TimeZone = 'UTC';
+      SET temp_directory = ${quoteText(join(folder, 'spill'))};
+      ${spillMb ? `SET max_temp_directory_size = '${spillMb}MiB';` : ''}
+      SET allowed_directories = [${quoteText(folder + sep)}];
+      SET enable_external_access = false;
+      SET lock_configuration = true`);
+    return await interruptibly(session, signal, async () => {
+      const loadedSql = await load(session, sql, catalog, options);
+      await session.run('BEGIN TRANSACTION READ ONLY');
+      return work({ session, sql: loadedSql, scratchFolder: folder });
+    });
+  } finally {
+    session.connection.closeSync();
+    instance.closeSync();
+  }
+}
+
+/** Gives the sandbox the store's layout and the rows that the query needs. Resolves to the SQL to run there. */
+async function load(session: Session, sql: string, catalog: CatalogTable[], options: SandboxOptions): Promise<string> {
+  const { source, folder, mostRows = Number.POSITIVE_INFINITY } = options;
+  const query = await parseQuery(session, sql);
+  checkQuery(query, catalog);
+  const schemas = new Set(catalog.map(({ schema }) => `CREATE SCHEMA IF NOT EXISTS ${quoteName(schema)}`));
+  await session.run(['BEGIN', ...schemas, ...catalog.map((table) => createView(table, folder)), 'COMMIT'].join(';'));
+  // A misspelt column is reported before anything is copied.
+  (await session.connection.prepare(sql)).destroySync();
+
+  if (isLookup(query, catalog, mostRows)) {
+    const [file] = await source.copy([Number.isFinite(mostRows) ? `FROM ${asTable(sql)} LIMIT ${mostRows}` : sql]);
+    return selectFrom(file?.columns ?? [], folder, file);
+  }
+  const needs = findNeeds(query, catalog);
+  if (needs.length === 0) return sql;
+  const files = await source.copy(
+    needs.map(
+      ({ table, columns }) =>
+        `SELECT ${columns.map(({ name }) => quoteName(name)).join() || 'true'} FROM ${qualifiedName(table)}`,
+    ),
+  );
+  await session.run(needs.map(({ table }, index) => createView(table, folder, files[index])).join(';'));
+  return sql;
+}
+
+function createView(table: CatalogTable, folder: string, file?: SnapshotFile): string {
+  return `CREATE OR REPLACE VIEW ${qualifiedName(table)} AS ${selectFrom(table.columns, folder, file)}`;
+}
+
+/** Columns that the file lacks are null. With no file there are no rows. */
+function selectFrom(columns: readonly ResultColumn[], folder: string, file: SnapshotFile | undefined): string {
+  const copied = new Set(file?.columns.map(({ name }) => name));
+  const values = columns.map(
+    ({ name, type }) => `CAST(${copied.has(name) ? quoteName(name) : 'NULL'} AS ${type}) AS ${quoteName(name)}`,
+  );
+  if (!file) return `SELECT ${values} LIMIT 0`;
+  // The data folder's path may look like a pattern, or like a partition such as day=1.
+  const path = join(folder, file.name).replace(/[*?[]/g, '[$&]');
+  return `SELECT ${values} FROM read_parquet(${quoteText(path)}, hive_partitioning = false)`;
+}
