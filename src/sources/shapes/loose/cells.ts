@@ -1,0 +1,51 @@
+// The ways in which collectors and spreadsheets write one value into a cell.
+import { isObject } from '../../../common/json.js';
+import { mendGarbledText } from '../../../formats/garbled-text.js';
+import { decodePythonBytes, parseLiteral } from '../../../formats/literals.js';
+import type { Post } from '../../../post/post.js';
+import { pointOf, textOf } from '../values.js';
+import type { Pick } from './picker.js';
+
+export function cellText(value: unknown): string | undefined {
+  if (typeof value === 'number') return String(value);
+  if (typeof value !== 'string') return undefined;
+  // An apostrophe in front stops a spreadsheet from running the text as a formula.
+  const text = decodePythonBytes(value).replace(/^'(?=[=+@-])/, '');
+  return textOf(
+    mendGarbledText(text)
+      .replaceAll('\0', '')
+      .replace(/\r+\n?/g, '\n')
+      .normalize('NFC')
+      .trim(),
+  );
+}
+
+/** The items of `['a', 'b']`, `c("a", "b")`, `#a #b`, `a, b` or a list of objects that keep them under one of `keys`. */
+export function cellList(value: unknown, keys: readonly string[]): string[] {
+  const list = typeof value === 'string' && value.startsWith('[') ? (parseLiteral(value) ?? value) : value;
+  if (!Array.isArray(list))
+    return (
+      cellText(list)
+        ?.replace(/^c\(/, '(')
+        .match(/[^\s,;|'"()[\]{}]+/g) ?? []
+    );
+  return list.flatMap((item) => {
+    const named = isObject(item) ? Object.entries(item).find(([key]) => keys.includes(key.toLowerCase()))?.[1] : item;
+    return cellText(named) ?? [];
+  });
+}
+
+/** Names under which a pair is in GeoJSON's order. `geo`, twint's `place` and people put latitude first. */
+const LONGITUDE_FIRST = /coord[a-z]*.coord|geometry|lo?ng?[a-z]*.?lat/i;
+
+export function cellPoint({ value, column }: Pick): Post['GeoLocation'] {
+  const text = Array.isArray(value) ? `[${value.slice(0, 3).map(cellText).join(',')}]` : (cellText(value) ?? '');
+  const numbers = text.match(/-?\d+(?:\.\d+)?(?:e-\d+)?/g) ?? [];
+  // Three numbers are a search area, and more are a box.
+  if (numbers.length !== 2) return undefined;
+  const [first, second] = numbers;
+  const isGeoJson =
+    LONGITUDE_FIRST.test(column) || /^point/i.test(text) || (/^coordinates$/i.test(column) && text.startsWith('['));
+  const [latitude, longitude] = isGeoJson ? [second, first] : [first, second];
+  return pointOf(latitude, longitude) ?? pointOf(longitude, latitude);
+}

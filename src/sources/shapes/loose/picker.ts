@@ -1,0 +1,93 @@
+import { isObject } from '../../../common/json.js';
+import { fold } from '../../../formats/date-words.js';
+import { parseLiteral } from '../../../formats/literals.js';
+import type { Fields } from '../shape.js';
+import { CHOSEN, DOUBTFUL, type Meaning, meaningOf, type Role } from './roles.js';
+
+/** The best value that a record has for a role. It is undefined where the column is there, but empty. */
+export interface Pick {
+  value: unknown;
+  column: string;
+  rank: number;
+}
+
+export type Picks = Partial<Record<Role, Pick>>;
+
+interface Column extends Meaning {
+  path: string;
+  children: Map<string, Column>;
+}
+
+const DEEPEST_FIELD = 5;
+/** Objects keyed by ids have endless names. */
+const MOST_REMEMBERED = 10_000;
+const MISSING = /^(?:|na|n\/a|nan|nat|null|none|<na>|\\n|undefined|#n\/a|#value!|#ref!|#name\?|#div\/0!|\[\]|\{\})$/i;
+
+/** Names are compared without letter case, spaces or punctuation. */
+export const plainName = (name: string): string => fold(name).replace(/[^\p{L}\p{N}]/gu, '');
+
+/** Finds the parts of a post among fields of any names, at any depth, also inside cells that hold Python or JSON. */
+export class Picker {
+  private readonly root: Column = { path: '', claims: [], mayNest: true, children: new Map() };
+  private readonly chosen: [Role, string][];
+  private remembered = 0;
+
+  constructor(columns: Readonly<Record<string, string>> = {}) {
+    this.chosen = Object.entries(columns).map(([role, name]) => [role as Role, plainName(name)]);
+  }
+
+  pick(record: Fields): Picks {
+    const picks: Picks = {};
+    this.visit(record, this.root, picks, 1);
+    return picks;
+  }
+
+  private visit(record: Fields, parent: Column, picks: Picks, depth: number): void {
+    for (const key in record) {
+      const column = parent.children.get(key) ?? this.describe(parent, key);
+      if (column.claims.length === 0 && !column.mayNest) continue;
+      const value = cellValue(record[key], column);
+      if (isObject(value) && column.mayNest && depth < DEEPEST_FIELD) this.visit(value, column, picks, depth + 1);
+      for (const { role, rank } of column.claims) {
+        if (isObject(value) && role !== 'retweet') continue;
+        // "None" and "NA" are things that people write, and NA is Namibia.
+        const isLiteral = role === 'text' || (role === 'country-code' && picks.country?.value === 'Namibia');
+        const isMissing =
+          value === null || (typeof value === 'string' && (isLiteral ? value === '' : MISSING.test(value)));
+        const pick = { value: isMissing ? undefined : value, column: column.path, rank };
+        if (beats(pick, picks[role])) picks[role] = pick;
+      }
+    }
+  }
+
+  private describe(parent: Column, key: string): Column {
+    const path = parent.path ? `${parent.path}.${key}` : key;
+    const plain = plainName(path);
+    const { claims, mayNest } = meaningOf(path);
+    const chosen = this.chosen.filter(([, name]) => name === plain).map(([role]) => ({ role, rank: CHOSEN }));
+    const column = {
+      path,
+      claims: chosen.length > 0 ? [...chosen, ...claims.filter(({ role }) => role === 'clock')] : claims,
+      mayNest: mayNest || this.chosen.some(([, name]) => name !== plain && name.startsWith(plain)),
+      children: new Map(),
+    };
+    if (this.remembered++ < MOST_REMEMBERED) parent.children.set(key, column);
+    return column;
+  }
+}
+
+function cellValue(value: unknown, column: Column): unknown {
+  if (typeof value !== 'string') return value;
+  const text = value.trim();
+  return column.mayNest && /^\{\s*u?['"]/.test(text) ? (parseLiteral(text) ?? text) : text;
+}
+
+const trustIn = ({ rank }: Pick): number => (rank === CHOSEN ? 2 : rank < DOUBTFUL ? 1 : 0);
+
+/** An empty cell gives way to a lesser column, but not to a less trusted one. */
+function beats(pick: Pick, held: Pick | undefined): boolean {
+  if (!held) return true;
+  if (trustIn(pick) !== trustIn(held)) return trustIn(pick) > trustIn(held);
+  if ((pick.value === undefined) !== (held.value === undefined)) return held.value === undefined;
+  return pick.rank < held.rank;
+}

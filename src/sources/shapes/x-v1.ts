@@ -1,0 +1,113 @@
+// Twitter's API v1.1, which X's account archives also use.
+import { isObject } from '../../common/json.js';
+import { type Author, DEFAULT_NETWORK } from '../../post/post.js';
+import { languageOf } from './language.js';
+import type { Fields, Reading, Shape } from './shape.js';
+import { optionalTime, postTime } from './times.js';
+import {
+  countOf,
+  fieldsOf,
+  flagOf,
+  geoJsonPointOf,
+  hashtagsOf,
+  idOf,
+  itemsOf,
+  linksOf,
+  mentionsOf,
+  placeOf,
+  pointOf,
+  readsAsRetweet,
+  retweetText,
+  textOf,
+  unescapeX,
+} from './values.js';
+
+const LINK_KEYS = ['expanded_url', 'display_url'];
+const NOTICES = ['limit', 'disconnect', 'warning', 'scrub_geo', 'status_withheld', 'user_withheld', 'control'];
+
+const exactId = (record: Fields, reading: Reading): string | undefined => idOf(record.id_str ?? record.id, reading);
+
+function wholeTextOf(tweet: Fields): string | undefined {
+  const text = fieldsOf(tweet.extended_tweet).full_text ?? tweet.full_text ?? tweet.text;
+  return typeof text === 'string' ? text : undefined;
+}
+
+export const v1Tweet: Shape = {
+  matches: (record) =>
+    record.created_at !== undefined &&
+    (record.id_str !== undefined || record.id !== undefined) &&
+    (fieldsOf(record.user).screen_name !== undefined || fieldsOf(record.entities).user_mentions !== undefined) &&
+    wholeTextOf(record) !== undefined,
+
+  read(tweet, reading) {
+    const Id = exactId(tweet, reading);
+    if (!Id) throw new Error('the post has no exact id');
+    const ownText = wholeTextOf(tweet) ?? '';
+    const retweeted = fieldsOf(tweet.retweeted_status);
+    const originalText = wholeTextOf(retweeted);
+    const original = originalText === undefined ? tweet : retweeted;
+    const text =
+      originalText === undefined ? ownText : retweetText(ownText, fieldsOf(retweeted.user).screen_name, originalText);
+    const { hashtags, user_mentions, urls, media } = fieldsOf(
+      fieldsOf(original.extended_tweet).entities ?? original.entities,
+    );
+    const { place, filter_level: level } = tweet;
+    // The older `geo` field puts latitude first.
+    const geo = itemsOf(fieldsOf(tweet.geo).coordinates);
+    reading.posts.push({
+      CreatedAt: postTime(countsMilliseconds(tweet.timestamp_ms) ?? tweet.created_at, reading),
+      Id,
+      Network: DEFAULT_NETWORK,
+      Text: unescapeX(text),
+      Lang: languageOf(tweet.lang),
+      Retweet: isObject(tweet.retweeted_status) || readsAsRetweet(ownText),
+      RetweetCount: countOf(tweet.retweet_count),
+      FavoriteCount: countOf(tweet.favorite_count),
+      User: isObject(tweet.user) ? authorOf(tweet.user, reading) : undefined,
+      GeoLocation: geoJsonPointOf(tweet.coordinates) ?? pointOf(geo[0], geo[1]),
+      Place: isObject(place) ? placeOf(place.name ?? place.full_name, place.country, place.country_code) : undefined,
+      HashtagEntities: Array.isArray(hashtags) ? hashtagsOf(hashtags, 'text') : undefined,
+      UserMentionEntities: Array.isArray(user_mentions) ? mentionsOf(user_mentions, 'screen_name') : undefined,
+      Links: linksOf(media, LINK_KEYS, linksOf(urls, LINK_KEYS)),
+      FilterLevel: level === 'none' || level === 'low' || level === 'medium' ? level : undefined,
+    });
+  },
+};
+
+/** Streams give the time to the millisecond, where `created_at` has only seconds. */
+function countsMilliseconds(value: unknown): number | undefined {
+  const time = typeof value === 'string' ? Number(value) : value;
+  return typeof time === 'number' && time > 1e12 ? time : undefined;
+}
+
+function authorOf(user: Fields, reading: Reading): Author {
+  return {
+    Id: exactId(user, reading),
+    Name: textOf(user.name),
+    ScreenName: textOf(user.screen_name),
+    Location: textOf(user.location),
+    Lang: languageOf(user.lang),
+    Verified: flagOf(user.verified),
+    FollowersCount: countOf(user.followers_count),
+    FriendsCount: countOf(user.friends_count),
+    FavouritesCount: countOf(user.favourites_count),
+    CreatedAt: optionalTime(user.created_at, reading.options),
+  };
+}
+
+export const v1Deletion: Shape = {
+  matches: (record) => isObject(record.delete),
+  read(record, reading) {
+    const { status } = fieldsOf(record.delete);
+    // A like or a direct message was deleted.
+    if (!isObject(status)) return;
+    const id = exactId(status, reading);
+    if (!id) throw new Error('the deletion has no exact id');
+    reading.corrections.push({ kind: 'delete', network: DEFAULT_NETWORK, id });
+  },
+};
+
+export const v1Notice: Shape = {
+  matches: (record) => NOTICES.some((name) => isObject(record[name])) && Object.keys(record).length === 1,
+  read: () => undefined,
+};

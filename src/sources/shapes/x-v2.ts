@@ -1,0 +1,138 @@
+// X's API v2. Its specification is half renamed from "tweet" to "post", so both spellings are read.
+import { isObject } from '../../common/json.js';
+import { type Author, DEFAULT_NETWORK } from '../../post/post.js';
+import { languageOf } from './language.js';
+import type { Fields, Reading, Shape } from './shape.js';
+import { optionalTime, postTime, timeInId } from './times.js';
+import {
+  countOf,
+  fieldsOf,
+  flagOf,
+  geoJsonPointOf,
+  hashtagsOf,
+  idOf,
+  itemsOf,
+  linksOf,
+  mentionsOf,
+  placeOf,
+  readsAsRetweet,
+  retweetText,
+  textOf,
+  unescapeX,
+} from './values.js';
+
+const LINK_KEYS = ['expanded_url', 'display_url'];
+const OWN_FIELDS = [
+  'edit_history_tweet_ids',
+  'edit_history_post_ids',
+  'referenced_tweets',
+  'referenced_posts',
+  'public_metrics',
+  'note_tweet',
+  'note_post',
+];
+
+/** What a response's `includes` holds, by id. twarc's flat form has merged all this into each post. */
+type Includes = Partial<Record<'users' | 'places' | 'tweets', Map<unknown, Fields>>>;
+
+const byId = (items: unknown): Map<unknown, Fields> =>
+  new Map(itemsOf(items).map((item) => [fieldsOf(item).id, fieldsOf(item)]));
+
+const hasTextAndId = (value: unknown): boolean =>
+  isObject(value) && typeof value.text === 'string' && value.id !== undefined;
+
+/** A post on its own: an item of `data`, or twarc's flat form. */
+export const v2Tweet: Shape = {
+  matches: (record) =>
+    hasTextAndId(record) &&
+    (OWN_FIELDS.some((name) => typeof record[name] === 'object') ||
+      (record.author_id !== undefined && (isObject(record.entities) || isObject(record.geo)))),
+  read: (tweet, reading) => readTweet(tweet, {}, reading),
+};
+
+/** A line of the stream, or a page of search. */
+export const v2Response: Shape = {
+  matches({ data, includes, meta, matching_rules }) {
+    const first = Array.isArray(data) ? data[0] : data;
+    if (!hasTextAndId(first)) return false;
+    const isApi = includes !== undefined || matching_rules !== undefined || 'result_count' in fieldsOf(meta);
+    return isApi || v2Tweet.matches(fieldsOf(first));
+  },
+  read(response, reading) {
+    const { users, places, tweets, posts } = fieldsOf(response.includes);
+    const includes = { users: byId(users), places: byId(places), tweets: byId(tweets ?? posts) };
+    for (const tweet of [response.data].flat()) {
+      if (hasTextAndId(tweet)) readTweet(fieldsOf(tweet), includes, reading);
+    }
+  },
+};
+
+/** A page with no results, or an error in place of data. */
+export const v2Notice: Shape = {
+  matches: ({ data, text, errors, meta, connection_issue }) =>
+    (data ?? text) == null &&
+    (Array.isArray(errors) || 'result_count' in fieldsOf(meta) || connection_issue !== undefined),
+  read: () => undefined,
+};
+
+const noteOf = (tweet: Fields): Fields => fieldsOf(tweet.note_tweet ?? tweet.note_post);
+const wholeTextOf = (tweet: Fields): string => textOf(noteOf(tweet).text) ?? textOf(tweet.text) ?? '';
+const userOf = (tweet: Fields, includes: Includes): Fields =>
+  includes.users?.get(tweet.author_id) ?? fieldsOf(tweet.author ?? tweet.user);
+
+function readTweet(tweet: Fields, includes: Includes, reading: Reading): void {
+  const Id = idOf(tweet.id, reading);
+  if (!Id) throw new Error('the post has no exact id');
+  const ownText = wholeTextOf(tweet);
+  const references = itemsOf(tweet.referenced_tweets ?? tweet.referenced_posts).map(fieldsOf);
+  const reference = references.find(({ type }) => type === 'retweeted' || type === 'reposted');
+  const retweeted = reference && (includes.tweets?.get(reference.id) ?? reference);
+  const original = retweeted && textOf(retweeted.text) ? retweeted : tweet;
+  const text =
+    original === tweet ? ownText : retweetText(ownText, userOf(original, includes).username, wholeTextOf(original));
+  // A long post's outer entities cover only its beginning.
+  const entities = textOf(noteOf(original).text) ? noteOf(original).entities : original.entities;
+  const { hashtags, mentions, urls } = fieldsOf(entities);
+  const geo = fieldsOf(tweet.geo);
+  const place = includes.places?.get(geo.place_id) ?? geo;
+  const metrics = fieldsOf(tweet.public_metrics);
+  reading.posts.push({
+    CreatedAt: postTime(tweet.created_at ?? timeInId(Id), reading),
+    Id,
+    Network: DEFAULT_NETWORK,
+    Text: unescapeX(text),
+    Lang: languageOf(tweet.lang),
+    Retweet: reference !== undefined || readsAsRetweet(ownText),
+    RetweetCount: countOf(metrics.retweet_count ?? metrics.repost_count),
+    FavoriteCount: countOf(metrics.like_count),
+    User: authorOf(userOf(tweet, includes), tweet.author_id, reading),
+    GeoLocation: geoJsonPointOf(geo.coordinates),
+    Place: placeOf(place.name ?? place.full_name, place.country, place.country_code),
+    HashtagEntities: Array.isArray(hashtags) ? hashtagsOf(hashtags, 'tag') : undefined,
+    UserMentionEntities: Array.isArray(mentions) ? mentionsOf(mentions, 'username') : undefined,
+    Links: linksOf(urls, LINK_KEYS),
+  });
+
+  // An edit is a new post with a new id, which replaces the versions before it.
+  const versions = itemsOf(tweet.edit_history_tweet_ids ?? tweet.edit_history_post_ids);
+  for (const id of versions.slice(0, Math.max(versions.indexOf(Id), 0))) {
+    if (typeof id === 'string') reading.corrections.push({ kind: 'delete', network: DEFAULT_NETWORK, id });
+  }
+}
+
+function authorOf(user: Fields, id: unknown, reading: Reading): Author | undefined {
+  const Id = idOf(id ?? user.id, reading);
+  if (!Id && !user.username) return undefined;
+  const metrics = fieldsOf(user.public_metrics);
+  return {
+    Id,
+    Name: textOf(user.name),
+    ScreenName: textOf(user.username),
+    Location: textOf(user.location),
+    Verified: flagOf(user.verified),
+    FollowersCount: countOf(metrics.followers_count),
+    FriendsCount: countOf(metrics.following_count),
+    FavouritesCount: countOf(metrics.like_count),
+    CreatedAt: optionalTime(user.created_at, reading.options),
+  };
+}
