@@ -1,12 +1,15 @@
 // Decides what each name means, given all the places that share it.
-import { plainSpelling, wordsOf } from '../../dist/intake/location/spelling.js';
+import { BREAK, plainSpelling, wordsOf } from '../../dist/intake/location/spelling.js';
 import { ALSO_WORDS, NOT_PLACES, TOO_CLOSE_TO_CALL } from './names.mjs';
-import { TRUST } from './places.mjs';
+import { COUNTRIES, TRUST } from './places.mjs';
 
 /** A name gives a country by itself only when that outweighs every other by this much. */
 const CLEAR_LEAD = 4;
 
-const keyOf = (name) => wordsOf(plainSpelling(name)).join(' ');
+const keyOf = (name) =>
+  wordsOf(plainSpelling(name))
+    .filter((word) => word !== BREAK)
+    .join(' ');
 const keysOf = (list) => new Set(list.split(',').map(keyOf));
 
 export function meaningsOf(places) {
@@ -26,14 +29,18 @@ export function meaningsOf(places) {
     meanings.set(key, meaningOf(namesakes, limits.get(key) ?? mostTrustIn(key, namesakes)));
   // These stay in the table, so that "South America" is not read as "America".
   for (const key of keysOf(NOT_PLACES)) meanings.set(key, { places: [], areas: [] });
+  for (const country of COUNTRIES) meanings.set(flagOf(country), { country, places: [], areas: [] });
   return meanings;
 }
 
-/** Short names in the Latin alphabet are words in some language, unless they name a country or we list them. */
+/** A short name in the Latin alphabet is a word in some language, so it takes a larger place to outweigh that. */
 function mostTrustIn(key, namesakes) {
-  if (!/^[a-z ]{2,4}$/.test(key) || namesakes.some(({ weight }) => weight >= 2_000_000)) return TRUST.anywhere;
-  return key.length === 4 ? TRUST.alone : TRUST.withArea;
+  const weight = Math.max(...namesakes.map((place) => place.weight));
+  if (!/^[a-z ]{2,5}$/.test(key) || weight >= (key.length === 5 ? 500_000 : 2_000_000)) return TRUST.anywhere;
+  return key.length > 3 && weight >= (key.length === 5 ? 75_000 : 200_000) ? TRUST.alone : TRUST.withArea;
 }
+
+const flagOf = (country) => String.fromCodePoint(...[...country].map((letter) => 0x1f1e6 + letter.charCodeAt(0) - 65));
 
 function meaningOf(namesakes, mostTrust) {
   namesakes.sort((a, b) => b.weight - a.weight);

@@ -10,20 +10,30 @@ export const TRUST = { withArea: 0, alone: 1, anywhere: 2 };
 const SMALLEST_TOWN = 1000;
 const CITY = 25_000;
 const LARGE_CITY = 250_000;
+const METROPOLIS = 1_000_000;
 /** A name that we list ourselves means that place, whatever else shares it. */
 const LISTED_WEIGHT = 1e10;
-/** Regions of smaller countries, or smaller than this, have names such as Saint Mary and Lakes. */
-const LARGE_REGION = 250_000;
 
 const COUNTRY_NAME_LANGUAGES = 'en es pt fr de it nl tr id ru ar fa ja ko zh zh-Hant th hi'.split(' ');
-const COUNTRIES = [...iso31661.map(({ alpha2 }) => alpha2), 'XK'];
+export const COUNTRIES = [...iso31661.map(({ alpha2 }) => alpha2), 'XK'];
 const REGION_KIND =
-  / (?:province|region|county|district|prefecture|governorate|department|state|oblast|krai|municipality|territory|canton|division|voivodeship)$/i;
+  / (?:province|region|county|district|prefecture|governorate|department|oblast|krai|municipality|territory|canton|division|voivodeship)$/i;
 const CITY_KIND = /(?<=..)(?:[市区區]| ?(?:특별시|광역시|시)|-shi|-si)$|^(?:อำเภอเมือง|เทศบาลนคร|เทศบาลเมือง|จังหวัด)/;
 const LATIN = /^[\p{sc=Latin}\P{L}]+$/u;
 const WRITTEN_IN = { Jpan: 'Han Hiragana', Kore: 'Hangul', Hans: 'Han', Hant: 'Han' };
 
 const homeOf = (country) => new Intl.Locale('und', { region: country }).maximize();
+
+const displayNames = new Map();
+
+function nameOf(country, language, style = 'long') {
+  const key = `${language} ${style}`;
+  if (!displayNames.has(key)) displayNames.set(key, new Intl.DisplayNames([language, 'en'], { type: 'region', style }));
+  return displayNames
+    .get(key)
+    .of(country)
+    .replace(/ ?[(（].*/, '');
+}
 
 export function readPlaces() {
   const towns = readTowns();
@@ -47,31 +57,38 @@ function readTowns() {
 function* townNames(towns) {
   const localScripts = new Map(COUNTRIES.map((country) => [country, localScript(country)]));
   for (const { name, others, country, population: weight } of towns) {
-    const trust = weight >= LARGE_CITY ? TRUST.anywhere : weight >= CITY ? TRUST.alone : TRUST.withArea;
+    const trust = trustBySize(weight, CITY, LARGE_CITY);
     yield { name, country, weight, trust };
     if (weight < CITY) continue;
-    const short = name.replace(CITY_KIND, '').replace(/ City$/, '');
+    const short = (weight >= LARGE_CITY / 2 ? name.replace(/ City$/, '') : name).replace(CITY_KIND, '');
     if (short !== name) yield { name: short, country, weight: weight / 4, trust: Math.min(trust, TRUST.alone) };
     for (const other of others.split(',')) {
-      if (LATIN.test(other)) {
-        // GeoNames mixes exonyms with nicknames, airport codes (in capitals) and transliterations (in lower case).
-        const isExonym = weight >= LARGE_CITY && /^\p{Lu}.{3,}\p{Ll}$/u.test(other);
-        if (isExonym)
-          yield {
-            name: other,
-            country,
-            weight: weight / 10,
-            trust: weight >= 4 * LARGE_CITY ? TRUST.alone : TRUST.withArea,
-          };
-      } else if (localScripts.get(country)?.test(other)) {
-        yield { name: other, country, weight, trust };
-        const bare = other.replace(CITY_KIND, '');
-        if (bare !== other) yield { name: bare, country, weight, trust };
-      } else if (weight >= 4 * LARGE_CITY && other.length > 2) {
-        yield { name: other, country, weight: weight / 10, trust: TRUST.alone };
+      if (!LATIN.test(other) && localScripts.get(country)?.test(other)) {
+        const local = { country, weight, trust: trustInLocalName(other, country, weight) };
+        for (const form of new Set([other, other.replace(CITY_KIND, '')])) yield { ...local, name: form };
+      } else if (weight >= LARGE_CITY && isForeignName(other)) {
+        yield { name: other, country, weight: weight / 10, trust: trustBySize(weight, METROPOLIS, Infinity) };
       }
     }
   }
+}
+
+function trustBySize(weight, alone, anywhere) {
+  if (weight >= anywhere) return TRUST.anywhere;
+  return weight >= alone ? TRUST.alone : TRUST.withArea;
+}
+
+function trustInLocalName(name, country, weight) {
+  // Many Chinese names are everyday words in Japanese, and many short Arabic ones are words too.
+  if (country === 'CN' || /^\p{sc=Arabic}{1,4}$/u.test(name))
+    return trustBySize(weight, LARGE_CITY / 2, 2 * METROPOLIS);
+  return trustBySize(weight, CITY, country === 'TH' && name.length > 5 ? CITY : LARGE_CITY);
+}
+
+/** GeoNames mixes names in other languages with airport codes (in capitals) and transliterations (in lower case). */
+function isForeignName(name) {
+  if (LATIN.test(name)) return /^\p{Lu}.{3,}\p{Ll}$/u.test(name);
+  return name.length >= (/^[\p{sc=Han}\p{sc=Hangul}\p{sc=Katakana}]/u.test(name) ? 3 : 5);
 }
 
 /** A pattern for names in the script of a country's main language. */
@@ -88,13 +105,15 @@ function* regionNames(populations) {
   const siblings = new Map();
   const levelOf = ({ code, parent }) => `${code.slice(0, 2)} ${parent.length}`;
   for (const region of iso31662) siblings.set(levelOf(region), (siblings.get(levelOf(region)) ?? 0) + 1);
+  // Puerto Rico, Hong Kong and others are listed both ways, and networks give them codes of their own.
+  const territories = new Set(COUNTRIES.filter((country) => country !== 'GE').map((country) => nameOf(country, 'en')));
   for (const region of iso31662) {
     const [country, code] = region.code.split('-');
     const weight = (populations.get(country) ?? 0) / Math.max(siblings.get(levelOf(region)), 10);
-    const trust =
-      weight >= 4 * LARGE_REGION ? TRUST.anywhere : weight >= LARGE_REGION / 2 ? TRUST.alone : TRUST.withArea;
+    const trust = trustBySize(weight, LARGE_CITY / 2, METROPOLIS);
     for (const name of [region.name, english[`${country}${code}`.toLowerCase()] ?? region.name]) {
       const bare = name.replace(/ ?[[(].*|,.*/, '');
+      if (territories.has(bare)) continue;
       for (const form of new Set([bare, bare.replace(REGION_KIND, '')]))
         yield { name: form, country, weight, trust, isArea: true };
     }
@@ -105,18 +124,9 @@ function* regionNames(populations) {
 }
 
 function* countryNames(populations) {
-  const namesIn = new Map();
-  const nameOf = (country, language, style = 'long') => {
-    const key = `${language} ${style}`;
-    if (!namesIn.has(key)) namesIn.set(key, new Intl.DisplayNames([language, 'en'], { type: 'region', style }));
-    return namesIn
-      .get(key)
-      .of(country)
-      .replace(/ ?[(（].*/, '');
-  };
   for (const country of COUNTRIES) {
     // A small country still outweighs the towns that are named after it.
-    const weight = Math.max(populations.get(country) ?? 0, 2_000_000);
+    const weight = Math.max(populations.get(country) ?? 0, 2 * METROPOLIS);
     const area = { country, weight, isArea: true };
     const english = nameOf(country, 'en');
     for (const name of [
@@ -132,8 +142,10 @@ function* countryNames(populations) {
     }
     yield { ...area, name: country, trust: TRUST.withArea };
   }
-  for (const { alpha2, alpha3 } of iso31661)
-    yield { name: alpha3, country: alpha2, weight: 1, trust: TRUST.withArea, isArea: true };
+  for (const { alpha2: country, alpha3, name } of iso31661) {
+    yield { name: alpha3, country, weight: 1, trust: TRUST.withArea, isArea: true };
+    if (!/[,(]/.test(name)) yield { name, country, weight: METROPOLIS, trust: TRUST.anywhere, isArea: true };
+  }
 }
 
 function* listedNames() {

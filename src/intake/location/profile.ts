@@ -2,70 +2,62 @@
 import { UNSPACED_SCRIPTS } from '../../post/scripts.js';
 import type { Gazetteer, Meaning } from './gazetteer.js';
 import { countryAt } from './point.js';
-import { plainSpelling, wordsOf } from './spelling.js';
+import { BREAK, plainSpelling, wordsOf } from './spelling.js';
 
 /** A place name in a profile. */
 interface Mention {
   meaning: Meaning;
-  /** It has the text between two separators to itself. */
+  /** It has the text between two breaks to itself. */
   standsAlone: boolean;
-  /** Only separators come between it and the mention before. */
+  /** Only breaks come between it and the mention before. */
   followsMention: boolean;
-  /** It is the last thing before a separator or the end. */
+  /** It is the last thing before a break or the end. */
   endsPart: boolean;
 }
 
-const LONGEST_NAME_WORDS = 5;
+const LONGEST_NAME_WORDS = 6;
 const LONGEST_UNSPACED_NAME = 16;
 const COORDINATES = /(?<![\d.])(-?\d{1,2}\.\d{3,}) ?, ?(-?\d{1,3}\.\d{3,})/;
+const HAS_LINK_OR_HANDLE = /@|:\/\/|www\.|\.(?:com|net|org)/;
 const LINK_OR_HANDLE = /(?:https?:\/\/|www\.|@)[!-~]+|\b[\w-]+\.(?:com|net|org)\b[!-~]*/g;
-/** Anything but what names have inside them. A dash counts only beside a space. */
-const SEPARATOR = /[^\p{L}\p{M}\d .'’‘ʻ`-]+| -|- /u;
 const STARTS_UNSPACED = new RegExp(`^[${UNSPACED_SCRIPTS}]`, 'u');
 const FLAG = /\p{Regional_Indicator}{2}|🏴\u{e0067}\u{e0062}/gu;
-const FIRST_FLAG_LETTER = 0x1f1e6;
+const FINAL_CODE = /[a-z](, ?| )([A-Z]{2})[ .\d]*$/;
 
 /** The country that a profile's location names, or nothing when it names none, or several. */
 export function countryOfProfile(location: string, gazetteer: Gazetteer): string | undefined {
   const [, latitude, longitude] = COORDINATES.exec(location) ?? [];
   if (latitude) return countryAt(Number(latitude), Number(longitude));
-  const named = namedCountries(findMentions(location, gazetteer));
+  const mentions = findMentions(location, gazetteer);
+  let countries = namedCountries(mentions);
+  if (countries.length === 0) countries = codedCountries(location, mentions, gazetteer);
   // A flag often shows where someone's heart is, so it counts only when the words say nothing.
-  const countries = named.length > 0 ? named : flagCountries(location, gazetteer);
+  if (countries.length === 0) countries = flagCountries(location, mentions, gazetteer);
   return countries.every((country) => country === countries[0]) ? countries[0] : undefined;
 }
 
 function findMentions(location: string, gazetteer: Gazetteer): Mention[] {
+  const plain = plainSpelling(location);
+  const words = wordsOf(HAS_LINK_OR_HANDLE.test(plain) ? plain.replace(LINK_OR_HANDLE, BREAK) : plain);
+  const isBreak = (index: number): boolean => (words[index] ?? BREAK) === BREAK;
   const mentions: Mention[] = [];
   let followsMention = false;
-  for (const part of plainSpelling(location).replace(LINK_OR_HANDLE, ',').split(SEPARATOR)) {
-    const words = wordsOf(part);
-    for (let start = 0; start < words.length; ) {
-      const name = longestName(words, start, gazetteer);
-      const meaning = name?.meaning ?? unspacedPrefix(words[start] ?? '', gazetteer);
-      const end = name?.end ?? start + 1;
-      const endsPart = end === words.length;
-      if (meaning) mentions.push({ meaning, standsAlone: start === 0 && endsPart, followsMention, endsPart });
-      followsMention = meaning !== undefined;
-      start = end;
+  for (let start = 0, end = 1; start < words.length; start = end++) {
+    if (isBreak(start)) continue;
+    let meaning: Meaning | undefined;
+    let name = '';
+    // The longest name wins: "New Mexico" is not Mexico.
+    for (let last = start; last < start + LONGEST_NAME_WORDS && !isBreak(last); last++) {
+      name += name ? ` ${words[last]}` : words[last];
+      const found = gazetteer.find(name);
+      if (found) [meaning, end] = [found, last + 1];
     }
+    meaning ??= unspacedPrefix(words[start] ?? '', gazetteer);
+    const endsPart = isBreak(end);
+    if (meaning) mentions.push({ meaning, standsAlone: endsPart && isBreak(start - 1), followsMention, endsPart });
+    followsMention = meaning !== undefined;
   }
   return mentions;
-}
-
-function longestName(
-  words: string[],
-  start: number,
-  gazetteer: Gazetteer,
-): { meaning: Meaning; end: number } | undefined {
-  let longest: { meaning: Meaning; end: number } | undefined;
-  let name = '';
-  for (let end = start + 1; end <= Math.min(words.length, start + LONGEST_NAME_WORDS); end++) {
-    name += name ? ` ${words[end - 1]}` : words[end - 1];
-    const meaning = gazetteer.find(name);
-    if (meaning) longest = { meaning, end };
-  }
-  return longest;
 }
 
 /** Addresses in Japanese, Chinese and Korean run together, and start with the largest place. */
@@ -105,13 +97,22 @@ function namedCountries(mentions: Mention[]): string[] {
   return countries;
 }
 
-function flagCountries(location: string, gazetteer: Gazetteer): string[] {
-  return (location.match(FLAG) ?? []).flatMap((flag) => {
-    if (flag.startsWith('🏴')) return 'GB';
-    const code = String.fromCharCode(
-      ...[...flag].map((letter) => (letter.codePointAt(0) ?? 0) - FIRST_FLAG_LETTER + 65),
-    );
-    // The flags of the EU and the UN are no country's.
-    return gazetteer.find(code.toLowerCase())?.areas.includes(code) ? code : [];
-  });
+/** A region's code counts when it is in capitals and ends an address: "Hartsville SC", or "Unlisted Village, OH". */
+function codedCountries(location: string, mentions: Mention[], gazetteer: Gazetteer): string[] {
+  const [, gap, code] = FINAL_CODE.exec(location) ?? [];
+  if (!code) return [];
+  const areas = gazetteer.find(code.toLowerCase())?.areas ?? [];
+  const town = mentions.at(-1)?.followsMention ? mentions.at(-2) : undefined;
+  if (town) return town.meaning.places.filter((country) => areas.includes(country));
+  return gap !== ' ' && areas.length === 1 && areas[0] !== code ? areas : [];
+}
+
+function flagCountries(location: string, mentions: Mention[], gazetteer: Gazetteer): string[] {
+  const flags = (location.match(FLAG) ?? []).flatMap((flag) =>
+    flag.startsWith('🏴') ? 'GB' : (gazetteer.find(flag)?.country ?? []),
+  );
+  // In "Georgia 🇲🇽", the name is unclear but it is not in Mexico.
+  const isElsewhere = ({ standsAlone, meaning: { areas, places } }: Mention): boolean =>
+    standsAlone && areas.length > 0 && !flags.some((country) => places.includes(country));
+  return mentions.some(isElsewhere) ? [] : flags;
 }

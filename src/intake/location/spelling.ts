@@ -11,6 +11,13 @@ const SHORT_WORDS = new Map([
   ['fort', 'ft'],
   ['mount', 'mt'],
 ]);
+const INSIDE_WORDS = /['’‘ʻ`]|\.(?<=\b[a-z]\.)(?=[a-z]\b)/g;
+// A dash is a break only beside a space.
+const WORD_OR_BREAK = /\p{L}[\p{L}\p{M}]*|[^\p{L}\d .-]+| -|- /gu;
+const ASCII_WORD_OR_BREAK = /[a-z]+|[^a-z\d .-]+| -|- /g;
+const STARTS_WITH_LETTER = /^\p{L}/u;
+
+export const BREAK = ',';
 
 /** Lower case, without accents or decorative alphabets. The gazetteer and profiles are both spelled this way. */
 export function plainSpelling(text: string): string {
@@ -19,8 +26,12 @@ export function plainSpelling(text: string): string {
   return bare.replace(VARIANT_LETTER, (letter) => PLAIN_LETTERS[letter] ?? letter);
 }
 
-/** The words of a plainly spelled text. `u.s.a.` and `hawai'i` are one word each. */
+/**
+ * The words of a plainly spelled text, with `BREAK` for each mark that no name has inside it, such as a comma.
+ * `u.s.a.` and `hawai'i` are one word each.
+ */
 export function wordsOf(plain: string): string[] {
-  const words = plain.replace(/['’‘ʻ`]|(?<=\b[a-z])\.(?=[a-z]\b)/g, '').match(/[\p{L}\p{M}]+/gu) ?? [];
-  return words.map((word) => SHORT_WORDS.get(word) ?? word);
+  const words =
+    plain.replace(INSIDE_WORDS, '').match(NOT_ASCII.test(plain) ? WORD_OR_BREAK : ASCII_WORD_OR_BREAK) ?? [];
+  return words.map((word) => SHORT_WORDS.get(word) ?? (STARTS_WITH_LETTER.test(word) ? word : BREAK));
 }
