@@ -1,6 +1,5 @@
 import { quoteName, quoteText } from '../common/sql-text.js';
-import type { Session } from '../store/session.js';
-import { asTable, type ResultColumn } from './rows.js';
+import { asTable, type ResultColumn, type Selection } from './rows.js';
 
 // The writer holds a whole row group for each thread, out of the memory that ingestion also uses.
 const ROW_GROUP_SIZE = 16_384;
@@ -11,21 +10,24 @@ export interface ParquetTarget {
   hugeIntegersAs: 'VARCHAR' | 'DECIMAL(38, 0)';
 }
 
-/** Resolves to the columns that `sql` selects, with the types that they had before they were written. */
+/** Resolves to the columns that it selects, with the types that they had before they were written. */
 export async function writeParquet(
-  session: Session,
-  sql: string,
+  selection: Selection,
   { path, hugeIntegersAs }: ParquetTarget,
 ): Promise<ResultColumn[]> {
+  const { session, parameters } = selection;
   const columns = await session.rows<ResultColumn>(
-    `SELECT column_name AS name, column_type AS type FROM (DESCRIBE FROM ${asTable(sql)})`,
+    `SELECT column_name AS name, column_type AS type FROM (DESCRIBE FROM ${asTable(selection)})`,
+    parameters,
   );
   const values = columns.map(({ name, type }) => {
     const written = type.replace(/\bUHUGEINT\b/g, 'VARCHAR').replace(/\bHUGEINT\b/g, hugeIntegersAs);
     return written === type ? quoteName(name) : `CAST(${quoteName(name)} AS ${written}) AS ${quoteName(name)}`;
   });
   await session.run(
-    `COPY (SELECT ${values} FROM ${asTable(sql)}) TO ${quoteText(path)} (FORMAT parquet, ROW_GROUP_SIZE ${ROW_GROUP_SIZE})`,
+    `COPY (SELECT ${values} FROM ${asTable(selection)})
+     TO ${quoteText(path)} (FORMAT parquet, ROW_GROUP_SIZE ${ROW_GROUP_SIZE})`,
+    parameters,
   );
   return columns;
 }

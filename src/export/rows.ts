@@ -9,12 +9,13 @@ import {
 } from '@duckdb/node-api';
 import { toJson, type Value } from '../common/json.js';
 import { quoteText } from '../common/sql-text.js';
-import { type Session, toValue } from '../store/session.js';
+import { type Parameters, type Session, toValue } from '../store/session.js';
 
 /** One SELECT, and an open transaction to run it in. */
 export interface Selection {
   session: Session;
   sql: string;
+  parameters?: Parameters;
   /** A folder that the session may write to. */
   scratchFolder: string;
 }
@@ -32,22 +33,27 @@ export interface RowStream {
 }
 
 /** Lets a whole statement, with any semicolon or comment at its end, stand where a table can. */
-export const asTable = (sql: string): string => `query(${quoteText(sql)})`;
+export function asTable({ sql, parameters }: Pick<Selection, 'sql' | 'parameters'>): string {
+  // Parameters do not reach inside query(), but only Warble's own SQL has them.
+  return parameters ? `(${sql}\n)` : `query(${quoteText(sql)})`;
+}
 
-export async function streamRows({ session, sql }: Selection): Promise<RowStream> {
-  const result = await session.connection.stream(sql);
+export async function streamRows(selection: Selection): Promise<RowStream> {
+  const { session, sql, parameters } = selection;
+  const result = await session.connection.stream(sql, parameters as never);
   const columns = result
     .deduplicatedColumnNames()
     .map((name, index) => ({ name, type: result.columnType(index).toString() }));
-  return { columns, chunks: readChunks(result, session, sql) };
+  return { columns, chunks: readChunks(result, selection) };
 }
 
-async function* readChunks(result: DuckDBResult, session: Session, sql: string): AsyncGenerator<Value[][]> {
+async function* readChunks(result: DuckDBResult, selection: Selection): AsyncGenerator<Value[][]> {
+  const { session, parameters } = selection;
   for await (const chunk of result) yield chunk.convertRows(toResultValue);
   if (result.returnType !== ResultReturnType.INVALID) return;
   // The driver ends a stream that failed as if it were whole, and keeps the cause to itself. A second run shows it.
   await session.run('ROLLBACK; BEGIN TRANSACTION READ ONLY');
-  await session.run(`SELECT max(hash(COLUMNS(*))) FROM ${asTable(sql)}`);
+  await session.run(`SELECT max(hash(COLUMNS(*))) FROM ${asTable(selection)}`, parameters);
   throw new Error('The query failed before its last row.');
 }
 

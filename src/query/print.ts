@@ -1,6 +1,6 @@
 import type { Writable } from 'node:stream';
+import { type Content, writeToStream } from '../common/destination.js';
 import { encodeCsv, PLAIN_CSV } from '../export/csv.js';
-import { type Content, writeToStream } from '../export/destination.js';
 import { encodeJsonArray } from '../export/json.js';
 import { type RowStream, streamRows } from '../export/rows.js';
 import { type FolderOptions, queryFolder } from './folder.js';

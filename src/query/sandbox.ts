@@ -72,7 +72,7 @@ async function load(session: Session, sql: string, catalog: CatalogTable[], opti
   (await session.connection.prepare(sql)).destroySync();
 
   if (isLookup(query, catalog, mostRows)) {
-    const [file] = await source.copy([Number.isFinite(mostRows) ? `FROM ${asTable(sql)} LIMIT ${mostRows}` : sql]);
+    const [file] = await source.copy([Number.isFinite(mostRows) ? `FROM ${asTable({ sql })} LIMIT ${mostRows}` : sql]);
     return selectFrom(file?.columns ?? [], folder, file);
   }
   const needs = findNeeds(query, catalog);

@@ -27,7 +27,10 @@ export function snapshotsOf(store: Store, folder: string, signal: AbortSignal): 
         const files: SnapshotFile[] = [];
         for (const [index, sql] of selects.entries()) {
           const name = `${index}.parquet`;
-          const columns = await writeParquet(session, sql, { path: join(folder, name), hugeIntegersAs: 'VARCHAR' });
+          const columns = await writeParquet(
+            { session, sql, scratchFolder: folder },
+            { path: join(folder, name), hugeIntegersAs: 'VARCHAR' },
+          );
           files.push({ name, columns });
         }
         return files;

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { open, realpath, rename, rm, stat } from 'node:fs/promises';
 import type { Writable } from 'node:stream';
-import { codeOf, messageOf, WarbleError } from '../common/errors.js';
+import { codeOf, messageOf, WarbleError } from './errors.js';
 
 export type Content = AsyncIterable<string | Uint8Array>;
 

@@ -1,0 +1,22 @@
+import { choiceSetting, textSetting } from '../../common/setting.js';
+import { EXPORT_FORMATS } from '../../export/formats.js';
+import { findDataFolder } from '../../pipeline/data-location.js';
+import { DATA } from '../../pipeline/settings.js';
+import type { Command } from '../command.js';
+
+const OUT = textSetting('out', 'FILE', 'The file to write (default: standard output)');
+const FORMAT = choiceSetting('format', EXPORT_FORMATS, "The file's format (default: as --out ends, or csv)", undefined);
+
+export const command: Command = {
+  arguments: '<name-or-sql>',
+  settings: [DATA, OUT, FORMAT],
+  async run({ args: [what = ''], settings, monitor: { log }, signal }) {
+    const out = settings.get(OUT);
+    const path = out === '-' ? undefined : out;
+    const options = { path, format: settings.get(FORMAT), output: process.stdout, log, signal };
+    const { exportFolder } = await import('../../query/export-folder.js');
+    await exportFolder(findDataFolder(settings), what, options);
+    if (path) log.info(`Wrote ${path}.`);
+    return undefined;
+  },
+};
