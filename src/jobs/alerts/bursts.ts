@@ -1,0 +1,113 @@
+import { MINUTE } from '../../common/time.js';
+import { logName } from '../../store/relations.js';
+import type { Session } from '../../store/session.js';
+import { type Alert, makeAlert } from './alert.js';
+import {
+  BASELINE_MINUTES,
+  type Detector,
+  LEAST_BASELINE_MINUTES,
+  LOOK_BACK_MS,
+  type Period,
+  rounded,
+  SPANS,
+  sumMinutes,
+} from './detector.js';
+
+export interface BurstRule {
+  /** The fewest distinct authors in one minute. A span needs twice as many in all. */
+  authors: number;
+  /** How many times the baseline. */
+  ratio: number;
+}
+
+/** One hashtag's counts, by the end of the minute. */
+export type TagMinutes = ReadonlyMap<number, { authors: number; posts: number }>;
+/** All posts, by the end of the minute. Minutes in which nothing was collected are absent. */
+export type Volume = ReadonlyMap<number, number>;
+
+/** A likelihood-ratio statistic that chance passes about twice in a hundred million tries. */
+const LEAST_SURPRISE = 30;
+/** Posts a minute. It keeps a few posts in a quiet stream from looking like a surge of the whole. */
+const VOLUME_FLOOR = 5;
+
+export function burstDetector(rule: BurstRule): Detector {
+  return {
+    kind: 'burst',
+    rule: `${rule.authors} authors, ${rule.ratio} times`,
+    tables: ['HASH_AUTHORS', 'ENGAGEMENT'],
+    async detect(session, period) {
+      const tags = await readBusyTags(session, period, rule);
+      if (tags.size === 0) return [];
+      const volume = await readVolume(session, period);
+      return [...tags]
+        .flatMap(([tag, minutes]) =>
+          [...minutes.keys()].flatMap(
+            (end) => (end > period.from && judgeBurst(tag, end, minutes, volume, rule)) || [],
+          ),
+        )
+        .sort((a, b) => a.to - b.to);
+    },
+  };
+}
+
+/** Whether the tag bursts in a span that ends at `end`. */
+export function judgeBurst(
+  tag: string,
+  end: number,
+  minutes: TagMinutes,
+  volume: Volume,
+  rule: BurstRule,
+): Alert | undefined {
+  for (const span of SPANS) {
+    const from = end - span * MINUTE;
+    const authors = sumMinutes(end, span, (minute) => minutes.get(minute)?.authors);
+    const busyMinutes = sumMinutes(end, span, (minute) => Number((minutes.get(minute)?.authors ?? 0) >= rule.authors));
+    if (busyMinutes === 0 || authors < 2 * rule.authors) continue;
+
+    const collected = sumMinutes(from, BASELINE_MINUTES, (minute) => Number(volume.has(minute)));
+    if (collected < LEAST_BASELINE_MINUTES) continue;
+    const before = sumMinutes(from, BASELINE_MINUTES, (minute) =>
+      volume.has(minute) ? minutes.get(minute)?.authors : 0,
+    );
+
+    // When a source comes back or the filter widens, every tag rises with the rest of the stream. That is no burst.
+    const others = (minute: number): number =>
+      Math.max((volume.get(minute) ?? 0) - (minutes.get(minute)?.posts ?? 0), 0);
+    const othersNow = sumMinutes(end, span, others) / span;
+    const othersBefore = sumMinutes(from, BASELINE_MINUTES, others) / collected;
+    const exposure = span * Math.max((othersNow + VOLUME_FLOOR) / (othersBefore + VOLUME_FLOOR), 1);
+
+    if (authors / exposure < (rule.ratio * before) / collected) continue;
+    if (surprise(authors, before, exposure / (exposure + collected)) < LEAST_SURPRISE) continue;
+    const [value, baseline] = [rounded(authors / span, 1), rounded(before / collected, 1)];
+    const message = `#${tag} is bursting: ${value} authors a minute, up from ${baseline}.`;
+    return makeAlert({ kind: 'burst', subject: tag, from, to: end, value, baseline, message });
+  }
+  return undefined;
+}
+
+/** The G statistic for `now` of `now + before` events falling in a `share` of the time. */
+function surprise(now: number, before: number, share: number): number {
+  const term = (seen: number, part: number): number =>
+    seen === 0 ? 0 : seen * Math.log(seen / ((now + before) * part));
+  return 2 * (term(now, share) + term(before, 1 - share));
+}
+
+async function readBusyTags(session: Session, { from, to }: Period, rule: BurstRule): Promise<Map<string, TagMinutes>> {
+  const rows = await session.rows<{ tag: string; minutes: { end: number; authors: number; posts: number }[] }>(
+    `SELECT hashtag AS tag, list({'end': WINDOWEND, 'authors': authors, 'posts': ct}) AS minutes
+     FROM ${logName('HASH_AUTHORS')} WHERE WINDOWEND > $1 AND WINDOWEND <= $2
+     GROUP BY hashtag HAVING max(authors) >= $3`,
+    [from - LOOK_BACK_MS, to, rule.authors],
+  );
+  return new Map(rows.map(({ tag, minutes }) => [tag, new Map(minutes.map((minute) => [minute.end, minute]))]));
+}
+
+async function readVolume(session: Session, { from, to }: Period): Promise<Volume> {
+  const rows = await session.rows<{ minute: number; posts: number }>(
+    `SELECT (WINDOWSTART // ${MINUTE} + 1) * ${MINUTE} AS minute, sum(posts) AS posts
+     FROM ${logName('ENGAGEMENT')} WHERE WINDOWEND > $1 AND WINDOWEND <= $2 GROUP BY ALL`,
+    [from - LOOK_BACK_MS, to],
+  );
+  return new Map(rows.map(({ minute, posts }) => [minute, posts]));
+}

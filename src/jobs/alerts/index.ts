@@ -1,0 +1,89 @@
+import type { Job } from '../../common/job.js';
+import type { Monitor } from '../../common/monitor.js';
+import type { Settings } from '../../common/settings.js';
+import { MINUTE, SECOND } from '../../common/time.js';
+import { followStore } from '../../store/follow.js';
+import { readPosition, savePosition } from '../../store/positions.js';
+import type { Session } from '../../store/session.js';
+import type { Store } from '../../store/store.js';
+import { ALERT_SCHEMA, type Alert } from './alert.js';
+import { burstDetector } from './bursts.js';
+import { queueAlerts, startDelivery } from './delivery.js';
+import { review } from './review.js';
+import { ALERT_AUTHORS, ALERT_RATIO, ALERT_REPLAYS, ALERT_SWING, ALERT_WEBHOOK } from './settings.js';
+import { swingDetector } from './swings.js';
+import { checkWebhookUrl } from './webhook.js';
+
+export { type Alert, listAlerts } from './alert.js';
+export { ALERT_SETTINGS } from './settings.js';
+
+/** An alert that is found later than this, as after a long stop, is history rather than news. */
+const NEWS_MS = 30 * MINUTE;
+const FIRST_RUN = 'job:alerts:first-run';
+
+export async function startAlerts({
+  store,
+  monitor,
+  settings,
+}: {
+  store: Store;
+  monitor: Monitor;
+  settings: Settings;
+}): Promise<Job> {
+  const url = settings.get(ALERT_WEBHOOK) ?? settings.secret(ALERT_WEBHOOK.name);
+  if (url) checkWebhookUrl(url);
+  const sendAll = settings.get(ALERT_REPLAYS);
+  const detectors = [
+    burstDetector({ authors: settings.get(ALERT_AUTHORS), ratio: settings.get(ALERT_RATIO) }),
+    swingDetector(settings.get(ALERT_SWING)),
+  ];
+  const firstRunAt = await store.write(async (transaction) => {
+    await transaction.run(ALERT_SCHEMA);
+    if (url && sendAll) await queueAlerts(transaction);
+    return recallFirstRun(transaction, monitor.startedAt);
+  });
+
+  let replayedAt = 0;
+  const stopListening = store.onCommit(() => {
+    if (monitor.input === 'replay') replayedAt = Date.now();
+  });
+  // A live source may begin with history too, so the alert's last minute must lie wholly after the start.
+  const isNews = ({ to }: Alert): boolean =>
+    (monitor.input === 'live' || replayedAt === 0) &&
+    to - MINUTE >= Math.max(firstRunAt, replayedAt) &&
+    to >= Date.now() - NEWS_MS;
+  const queue = (transaction: Session, alerts: Alert[]): Promise<void> =>
+    queueAlerts(
+      transaction,
+      alerts.filter((alert) => url && (sendAll || isNews(alert))).map(({ id }) => id),
+    );
+
+  const report = monitor.track('job', 'alerts');
+  const detection = followStore(store, {
+    pauseMs: 2 * SECOND,
+    async step() {
+      let more = false;
+      for (const detector of detectors) more = (await review(store, detector, queue)) || more;
+      report({ state: 'running' });
+      return more;
+    },
+  });
+  const jobs = url ? [detection, startDelivery(store, url, monitor)] : [detection];
+  return {
+    done: Promise.all(jobs.map(({ done }) => done))
+      .then(() => undefined)
+      .finally(stopListening),
+    async drain() {
+      for (const job of jobs) await job.drain();
+    },
+    async stop() {
+      await Promise.all(jobs.map((job) => job.stop()));
+    },
+  };
+}
+
+async function recallFirstRun(transaction: Session, startedAt: number): Promise<number> {
+  const saved = await readPosition<{ version: 1; time: number }>(transaction, FIRST_RUN);
+  if (!saved) await savePosition(transaction, FIRST_RUN, { version: 1, time: startedAt });
+  return saved?.time ?? startedAt;
+}
