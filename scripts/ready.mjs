@@ -20,7 +20,9 @@ if (changedAt('package-lock.json') > changedAt('node_modules/.package-lock.json'
 }
 
 const builtAt = changedAt('dist/.built');
-const inputs = readdirSync(join(root, 'src'), { recursive: true }).map((file) => join('src', file));
-if ([...inputs, 'src', 'package-lock.json', 'scripts/build.mjs'].some((file) => changedAt(file) > builtAt)) {
+const inputs = ['src', 'scripts'].flatMap((folder) =>
+  ['', ...readdirSync(join(root, folder), { recursive: true })].map((file) => join(folder, file)),
+);
+if ([...inputs, 'package-lock.json'].some((file) => changedAt(file) > builtAt)) {
   run(process.execPath, ['scripts/build.mjs']);
 }

@@ -10,6 +10,8 @@ export const COMMANDS: Readonly<Record<string, string>> = {
   train: 'Train a sentiment model on labelled files',
   evaluate: 'Measure sentiment models on a labelled file',
   score: 'Score a text or a file',
+  upload: 'Send labelled files to the topic labelledtweets, to train on',
+  vectorize: 'Print the word-vector features of a file, to train XGBoost on',
   connectors: 'Manage Kafka Connect connectors (apply, status, delete)',
   doctor: 'Find what is wrong with this set-up',
   init: 'Write a project folder with the config, SQL and compose file to edit',

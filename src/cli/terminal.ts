@@ -1,10 +1,9 @@
+import { formatCount } from '../common/format.js';
 import type { Log, Monitor } from '../common/monitor.js';
 import { SECOND } from '../common/time.js';
 
 /** Messages may quote a post or a file, which must not be able to steer the terminal. */
 const printable = (text: string): string => text.replace(/[^\P{Cc}\n\t]/gu, '\ufffd');
-
-export const formatCount = (count: number): string => count.toLocaleString('en-US');
 
 /** Standard error: messages, and a progress line below them. */
 export class Terminal implements Log {

@@ -1,11 +1,12 @@
 /** A failure that the user can mend. The command prints it without a stack trace and exits with 1. */
 export class WarbleError extends Error {
   override readonly name: string = 'WarbleError';
-  readonly remedy: string;
-
-  constructor(problem: string, remedy: string, options?: ErrorOptions) {
+  constructor(
+    readonly problem: string,
+    readonly remedy: string,
+    options?: ErrorOptions,
+  ) {
     super(`${problem} ${remedy}`, options);
-    this.remedy = remedy;
   }
 }
 

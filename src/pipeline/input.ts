@@ -5,7 +5,7 @@ import { ONCE } from '../common/run-settings.js';
 import type { Settings } from '../common/settings.js';
 import { collect } from '../intake/collect.js';
 import type { IntakeContext } from '../intake/intake.js';
-import { splitPhrases } from '../intake/phrases.js';
+import { compilePhrases, splitPhrases } from '../intake/phrases.js';
 import { primaryLanguage } from '../intake/prepare.js';
 import { replay } from '../intake/replay.js';
 import { SYNTHETIC_NETWORK } from '../post/post.js';
@@ -36,8 +36,9 @@ export async function planInput(
   const given = [...new Set(settings.get(SOURCE))];
   const byDefault = paths.length + given.length + ownSources.length === 0;
   const sources = [...ownSources];
+  const matches = filter.track.length > 0 ? compilePhrases(filter.track) : undefined;
   for (const spec of byDefault ? [SYNTHETIC_NETWORK] : given)
-    sources.push(await createSource(spec, { filter, settings, log }));
+    sources.push(await createSource(spec, { filter: { ...filter, matches }, settings, log }));
   return { files: paths.length > 0 ? await listInputs(paths) : [], sources, filter, byDefault };
 }
 

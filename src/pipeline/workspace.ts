@@ -8,8 +8,9 @@ import type { Engine, EngineContext } from '../engines/engine.js';
 import { KSQLDB_SETTINGS } from '../engines/ksqldb/settings.js';
 import { KAFKA_SETTINGS } from '../kafka/settings.js';
 import { applyMigrations, type MigrationPlan } from '../migrations/apply.js';
+import { openStoreWhenFree } from '../query/open-store.js';
 import { StoreBusyError } from '../store/failures.js';
-import { Store, type StoreOptions } from '../store/store.js';
+import type { Store } from '../store/store.js';
 import { chooseDataFolder, lastDataFolder, rememberDataFolder } from './data-location.js';
 import { DATA, DEFINE, ENGINE, KSQL, MEMORY } from './settings.js';
 
@@ -48,16 +49,12 @@ export async function openEngine(context: EngineContext): Promise<Engine> {
     : (await import('../engines/embedded/engine.js')).openEmbeddedEngine(context);
 }
 
-/** Waits a little for a folder that is busy, as a query or a run that is just stopping soon lets go of it. */
-export async function openStore(
-  folder: string,
-  { settings, signal }: WorkspaceContext,
-  options: StoreOptions = {},
-): Promise<Store> {
+/** Waits a little for a folder that is busy, as a migration or a run that is just stopping soon lets go of it. */
+export async function openStore(folder: string, { settings, monitor, signal }: WorkspaceContext): Promise<Store> {
   const deadline = Date.now() + 3 * SECOND;
   for (;;) {
     try {
-      return await Store.open(folder, { memoryMb: settings.get(MEMORY), ...options });
+      return await openStoreWhenFree(folder, { memoryMb: settings.get(MEMORY) }, { log: monitor.log, signal });
     } catch (error) {
       if (!(error instanceof StoreBusyError) || Date.now() > deadline || signal.aborted) throw error;
       await sleep(100, signal);

@@ -65,6 +65,8 @@ export interface PostFilter {
   track: string[];
   languages: string[];
   level: FilterLevel;
+  /** Tests a post against `track`, for a source that does costly work on the posts that will be kept. */
+  matches?: (post: SourcePost) => boolean;
 }
 
 /** A kind of source that `--source KIND[:TARGET]` can name. */

@@ -33,7 +33,7 @@ export const toValue: DuckDBValueConverter<Value> = (value, type, converter) => 
   return (JsonDuckDBValueConverter as DuckDBValueConverter<Value>)(value, type, converter);
 };
 
-function bindable(parameters: Parameters): Parameter[] | Record<string, Parameter> {
+export function bindable(parameters: Parameters): Parameter[] | Record<string, Parameter> {
   // The driver binds whole numbers as 32-bit integers, which epoch times overflow.
   const widen = (value: Parameter): Parameter =>
     typeof value === 'number' && Number.isSafeInteger(value) && Math.abs(value) >= 2 ** 31 ? BigInt(value) : value;

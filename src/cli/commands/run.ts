@@ -1,10 +1,10 @@
 import { join } from 'node:path';
+import { formatCount } from '../../common/format.js';
 import type { Log } from '../../common/monitor.js';
 import { RUN_SETTINGS, runMainJob } from '../../pipeline/run.js';
 import { JSON_OUTPUT } from '../../pipeline/settings.js';
 import type { RunSummary } from '../../pipeline/summary.js';
 import type { Command } from '../command.js';
-import { formatCount } from '../terminal.js';
 
 export const command: Command = {
   arguments: '[file|folder|-...]',
