@@ -27,7 +27,7 @@ export class KafkaClient {
 
   /** Resolves once Kafka has all the records, in order within each partition. After an error it may have some. */
   async send(topic: string, records: readonly OutgoingRecord[]): Promise<void> {
-    for (const request of splitIntoRequests(records)) await this.call((driver) => driver.send(topic, request));
+    for (const request of splitIntoRequests(records)) await this.call((driver) => driver.send(topic, request), topic);
   }
 
   topics(): Promise<string[]> {
@@ -43,12 +43,12 @@ export class KafkaClient {
 
   /** In order of partition. */
   ranges(topic: string): Promise<PartitionRange[]> {
-    return this.call((driver) => driver.ranges(topic));
+    return this.call((driver) => driver.ranges(topic), topic);
   }
 
   /** The partitions for which `group` has saved a position. */
   committed(group: string, topic: string): Promise<Position[]> {
-    return this.call((driver) => driver.committed(group, topic));
+    return this.call((driver) => driver.committed(group, topic), topic);
   }
 
   /** The caller closes the consumer. */
@@ -56,7 +56,7 @@ export class KafkaClient {
     return new KafkaConsumer(
       options,
       () => this.driver(),
-      (error) => explainKafkaFailure(error, this.config.brokers),
+      (error) => explainKafkaFailure(error, this.config.brokers, options.topics.join(' or ')),
     );
   }
 
@@ -100,7 +100,7 @@ export class KafkaClient {
     return this.opened;
   }
 
-  private async call<T>(request: (driver: Driver) => Promise<T>): Promise<T> {
+  private async call<T>(request: (driver: Driver) => Promise<T>, topic?: string): Promise<T> {
     const opened = this.driver();
     try {
       return await request(await opened);
@@ -109,7 +109,7 @@ export class KafkaClient {
       if (this.opened === opened) await this.close();
       // A call that was under way may have connected the closed driver again.
       else await opened.then((driver) => driver.close()).catch(() => undefined);
-      throw explainKafkaFailure(error, this.config.brokers);
+      throw explainKafkaFailure(error, this.config.brokers, topic);
     }
   }
 }

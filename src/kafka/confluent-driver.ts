@@ -45,9 +45,6 @@ interface Library {
 }
 
 const ASSIGN_PARTITIONS = -175;
-const ALL_BROKERS_DOWN = -187;
-const AUTHENTICATION = -169;
-const SSL = -181;
 const CONNECT_TIMEOUT_MS = 10_000;
 
 export async function openConfluent(config: KafkaConfig): Promise<Driver> {
@@ -147,7 +144,8 @@ async function join(
     { 'auto.offset.reset': from === 'start' ? 'earliest' : 'latest' },
   );
   consumer.on('event.error', (error) => {
-    if ([ALL_BROKERS_DOWN, AUTHENTICATION, SSL].includes(error.code)) listener.failed(error);
+    // These events carry no code. librdkafka gets over the loss of a single broker by itself.
+    if (/all broker connections are down|authentication|ssl/i.test(error.message)) listener.failed(error);
   });
   await promisify(consumer.connect).call(consumer, { timeout: CONNECT_TIMEOUT_MS });
   // A longer wait would hold one of the four threads that Node has for DuckDB and files too.

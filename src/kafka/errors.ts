@@ -36,7 +36,7 @@ const REFUSALS: [RegExp, string, typeof WarbleError][] = [
 ];
 
 /** Names the brokers, and tells what waiting can cure from what it cannot. */
-export function explainKafkaFailure(cause: unknown, brokers: readonly string[]): WarbleError {
+export function explainKafkaFailure(cause: unknown, brokers: readonly string[], topic?: string): WarbleError {
   if (cause instanceof WarbleError) return cause;
   const where = `Kafka at ${brokers.join(',')}`;
   const root = rootOf(cause);
@@ -46,9 +46,13 @@ export function explainKafkaFailure(cause: unknown, brokers: readonly string[]):
     if (pattern.test(`${type} ${message}`)) return new Kind(`${where} refused: ${message}.`, remedy, { cause });
   }
   if (/UNKNOWN_TOPIC|Unknown topic/.test(`${type} ${message}`)) {
-    return new UnavailableError(`${where} does not have the topic yet.`, 'Create it, or apply the migrations.', {
-      cause,
-    });
+    return new UnavailableError(
+      `${where} does not have the topic ${topic ?? 'asked for'} yet.`,
+      'Create it, or apply the migrations.',
+      {
+        cause,
+      },
+    );
   }
   return new UnavailableError(
     `${where} is not available (${message}).`,

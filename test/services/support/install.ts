@@ -18,7 +18,7 @@ export async function run(command, args, options = {}) {
 }
 
 /** Fills `folder` the first time. It appears whole or not at all, so an install that was cut short does no harm. */
-async function installOnce(folder, install) {
+export async function installOnce(folder, install) {
   if (existsSync(folder)) return folder;
   mkdirSync(dirname(folder), { recursive: true });
   const partial = mkdtempSync(`${folder}.partial-`);

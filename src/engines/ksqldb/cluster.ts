@@ -1,0 +1,105 @@
+import { WarbleError } from '../../common/errors.js';
+import type { Monitor, ReportStatus } from '../../common/monitor.js';
+import { SECOND } from '../../common/time.js';
+import { KafkaClient } from '../../kafka/client.js';
+import { whenAvailable } from '../../kafka/errors.js';
+import type { EngineContext } from '../engine.js';
+import { type Catalog, readCatalog } from './catalog.js';
+import { KsqlRest, RefusedError, type ServerInfo } from './rest.js';
+import { CLUSTER_WAIT } from './settings.js';
+
+/** How soon a migration that someone else applied is noticed. */
+export const CATALOG_LIFE_MS = 10 * SECOND;
+
+/** Retries calls to one server: for a limited time until it has answered once, and from then on without limit. */
+class Server {
+  private answered = false;
+  private report: ReportStatus | undefined;
+
+  constructor(
+    private readonly name: string,
+    private readonly monitor: Monitor,
+    private readonly firstWaitMs: number,
+  ) {}
+
+  async retry<T>(attempt: () => Promise<T>, signal: AbortSignal): Promise<T> {
+    this.report ??= this.monitor.track('engine', this.name);
+    if (this.answered) return whenAvailable({ signal, report: this.report }, attempt);
+    const deadline = Date.now() + this.firstWaitMs;
+    const giveUp = new AbortController();
+    const result = await whenAvailable({ signal: AbortSignal.any([signal, giveUp.signal]), report: this.report }, () =>
+      attempt().finally(() => !this.answered && Date.now() >= deadline && giveUp.abort()),
+    );
+    this.answered = true;
+    this.report({ state: 'running' });
+    return result;
+  }
+}
+
+/** The two servers, which the parts of the engine share. */
+export class Cluster {
+  readonly kafka: KafkaClient;
+  readonly rest: KsqlRest;
+  readonly monitor: Monitor;
+  readonly signal: AbortSignal;
+  private readonly kafkaServer: Server;
+  private readonly ksqldbServer: Server;
+  private knownInfo: ServerInfo | undefined;
+  private known: { catalog: Catalog; at: number } | undefined;
+
+  constructor({ settings, monitor, signal }: Omit<EngineContext, 'store'>) {
+    this.kafka = KafkaClient.from(settings);
+    this.rest = KsqlRest.from(settings, signal);
+    this.monitor = monitor;
+    this.signal = signal;
+    this.kafkaServer = new Server('Kafka', monitor, settings.get(CLUSTER_WAIT));
+    this.ksqldbServer = new Server('ksqlDB', monitor, settings.get(CLUSTER_WAIT));
+  }
+
+  withKafka<T>(attempt: (kafka: KafkaClient) => Promise<T>, signal = this.signal): Promise<T> {
+    return this.kafkaServer.retry(() => attempt(this.kafka), signal);
+  }
+
+  withKsqldb<T>(attempt: (rest: KsqlRest) => Promise<T>, signal = this.signal): Promise<T> {
+    return this.ksqldbServer.retry(() => attempt(this.rest), signal);
+  }
+
+  async info(signal = this.signal): Promise<ServerInfo> {
+    this.knownInfo ??= await this.withKsqldb((rest) => rest.info(), signal);
+    return this.knownInfo;
+  }
+
+  /** The catalog as it was at most `maxAgeMs` ago. */
+  async catalog(maxAgeMs: number, signal = this.signal): Promise<Catalog> {
+    if (this.known && Date.now() - this.known.at < maxAgeMs) return this.known.catalog;
+    const { ksqlServiceId } = await this.info(signal);
+    const catalog = await this.withKsqldb(async (rest) => {
+      try {
+        return await readCatalog(rest, ksqlServiceId);
+      } catch (error) {
+        // One may be dropped between the listing and its description.
+        const raced = error instanceof RefusedError && /Could not find/.test(error.reason);
+        throw raced ? rest.unavailable('its streams are changing') : error;
+      }
+    }, signal);
+    this.known = { catalog, at: Date.now() };
+    return catalog;
+  }
+
+  /** Makes the next call to `catalog` ask the server. */
+  forgetCatalog(): void {
+    this.known = undefined;
+  }
+
+  /** The catalog, which must have a stream on `topic`. */
+  async catalogWith(topic: string, maxAgeMs: number, signal = this.signal): Promise<Catalog> {
+    for (const age of [maxAgeMs, 0]) {
+      const catalog = await this.catalog(age, signal);
+      if (catalog.sources.some((source) => source.topic === topic)) return catalog;
+    }
+    throw new WarbleError(
+      `ksqlDB at ${this.rest.url} has no stream on the topic ${topic}.`,
+      'Apply the migration that makes it, with "warble migrate apply --engine ksqldb".',
+    );
+  }
+}

@@ -1,0 +1,139 @@
+import { type Row, toJson } from '../../common/json.js';
+import { quoteName, quoteText } from '../../common/sql-text.js';
+import type { KafkaRecord } from '../../kafka/driver.js';
+import {
+  type Column,
+  logName,
+  type Relation,
+  type RelationProgress,
+  registerRelation,
+  stateName,
+  unregisterRelation,
+} from '../../store/relations.js';
+import type { Session } from '../../store/session.js';
+import { inputsOf, type Source } from './catalog.js';
+import { decodeStreamRecord, decodeTableRecord, duckdbType, isKey } from './decode.js';
+
+const column = (name: string, type: string, key = false): Column => ({ name, type, key });
+
+export function toRelation(source: Source): Relation {
+  const { name, type, topic, fields, window, statement, writers } = source;
+  return {
+    name,
+    kind: type === 'STREAM' ? 'stream' : 'table',
+    topic,
+    columns: fields.map((field) => column(field.name, duckdbType(field.schema), isKey(field))),
+    ...(window && { window }),
+    sources: inputsOf(source).map((input) => input.name),
+    sql: [...new Set([statement, ...writers.map(({ sql }) => sql)])].join('\n'),
+  };
+}
+
+/** All but `_offset`. */
+function storedColumns({ kind, columns, window }: Relation): Column[] {
+  if (kind === 'stream') return [...columns, column('ROWTIME', 'BIGINT'), column('_post', 'VARCHAR')];
+  return window ? [column('WINDOWSTART', 'BIGINT', true), column('WINDOWEND', 'BIGINT'), ...columns] : columns;
+}
+
+const namesOf = (columns: readonly Column[]): string => columns.map(({ name }) => quoteName(name)).join(', ');
+
+export async function createCopy(transaction: Session, relation: Relation): Promise<void> {
+  const { name, kind } = relation;
+  const columns = storedColumns(relation).map((stored) => `${quoteName(stored.name)} ${stored.type}`);
+  await transaction.run(`CREATE TABLE ${(kind === 'stream' ? logName : stateName)(name)} (${columns}, _offset BIGINT)`);
+  if (kind === 'table') await transaction.run(`CREATE VIEW ${logName(name)} AS FROM ${stateName(name)}`);
+  await registerRelation(transaction, relation);
+}
+
+export async function dropCopy(transaction: Session, { name, kind }: Relation): Promise<void> {
+  await unregisterRelation(transaction, name);
+  if (kind === 'stream') await transaction.run(`DROP TABLE ${logName(name)}`);
+  else await transaction.run(`DROP VIEW ${logName(name)}; DROP TABLE ${stateName(name)}`);
+}
+
+/** Writes records of one relation, in the order of each partition, and resolves to its progress after them. */
+export function copyRecords(
+  transaction: Session,
+  source: Source,
+  records: readonly KafkaRecord[],
+  progress: RelationProgress,
+): Promise<RelationProgress> {
+  return (source.type === 'STREAM' ? appendRows : replaceRows)(transaction, source, records, progress);
+}
+
+/** A subquery over the rows in `$1`. */
+function rowsFromJson(columns: readonly Column[]): string {
+  const shape = quoteText(JSON.stringify([Object.fromEntries(columns.map(({ name, type }) => [name, type]))]));
+  return `(SELECT item.* FROM (SELECT unnest(from_json($1, ${shape})) AS item))`;
+}
+
+const sameIn = (columns: readonly Column[]): string =>
+  columns.map(({ name }) => `old.${quoteName(name)} IS NOT DISTINCT FROM new.${quoteName(name)}`).join(' AND ');
+
+/** Lets DuckDB skip the parts of a table that are about other times. */
+function within(name: string, rows: readonly Row[]): string {
+  const times = rows.map((row) => Number(row[name]));
+  return `old.${name} BETWEEN ${times.reduce((a, b) => Math.min(a, b))} AND ${times.reduce((a, b) => Math.max(a, b))}`;
+}
+
+async function appendRows(
+  transaction: Session,
+  source: Source,
+  records: readonly KafkaRecord[],
+  progress: RelationProgress,
+): Promise<RelationProgress> {
+  const stored = storedColumns(toRelation(source));
+  // Connect and other producers may send a post twice. A query may rightly make the same row twice.
+  const onePerPost = source.writers.length === 0 && stored.some(({ name }) => name === 'ID');
+  const identity = stored.filter(({ name }) => ['_post', 'ROWTIME', 'NETWORK'].includes(name));
+  const met = new Set<string>();
+  const rows: Row[] = [];
+  let { streamTime } = progress;
+  for (const record of records) {
+    const row = decodeStreamRecord(source, record);
+    if (!row) continue;
+    row._post = row.ID === undefined || row.ID === null ? null : String(row.ID);
+    if (onePerPost && row._post !== null) {
+      const name = toJson(identity.map((part) => row[part.name]));
+      if (met.has(name)) continue;
+      met.add(name);
+    }
+    row._offset = progress.lastOffset + rows.push(row);
+    streamTime = Math.max(streamTime ?? 0, row.ROWTIME);
+  }
+  if (rows.length === 0) return progress;
+  const table = logName(source.name);
+  const isNew = `NOT EXISTS (FROM ${table} old WHERE ${within('ROWTIME', rows)} AND old._post = new._post AND ${sameIn(identity)})`;
+  await transaction.run(
+    `INSERT INTO ${table} FROM ${rowsFromJson([...stored, column('_offset', 'BIGINT')])} new
+     ${onePerPost ? `WHERE ${isNew} ORDER BY _offset` : ''}`,
+    [toJson(rows)],
+  );
+  return { ...progress, lastOffset: progress.lastOffset + rows.length, streamTime };
+}
+
+async function replaceRows(
+  transaction: Session,
+  source: Source,
+  records: readonly KafkaRecord[],
+  progress: RelationProgress,
+): Promise<RelationProgress> {
+  const latest = new Map(records.map((record) => [record.key?.toString('latin1'), record]));
+  const changes = [...latest.values()].flatMap((record) => decodeTableRecord(source, record) ?? []);
+  if (changes.length === 0) return progress;
+  const stored = storedColumns(toRelation(source));
+  const keys = stored.filter(({ key }) => key);
+  const rows = changes.map(({ row }) => row);
+  const table = stateName(source.name);
+  const lastOffset = progress.lastOffset + 1;
+  await transaction.run(
+    `DELETE FROM ${table} old USING ${rowsFromJson(keys)} new
+     WHERE ${sameIn(keys)} ${source.window ? `AND ${within('WINDOWSTART', rows)}` : ''}`,
+    [toJson(rows)],
+  );
+  await transaction.run(`INSERT INTO ${table} SELECT ${namesOf(stored)}, ${lastOffset} FROM ${rowsFromJson(stored)}`, [
+    toJson(changes.flatMap(({ row, deleted }) => (deleted ? [] : [row]))),
+  ]);
+  const streamTime = records.reduce((newest, { time }) => Math.max(newest, time), progress.streamTime ?? 0);
+  return { ...progress, lastOffset, streamTime };
+}

@@ -1,0 +1,155 @@
+import { isObject, type Row, type Value } from '../../common/json.js';
+import { quoteName } from '../../common/sql-text.js';
+import { DAY } from '../../common/time.js';
+import { parseJson, quoteLongIntegers } from '../../formats/json-text.js';
+import type { KafkaRecord } from '../../kafka/driver.js';
+import type { Field, FieldType, Source } from './catalog.js';
+
+const WINDOW_START_BYTES = 8;
+const DUCKDB_TYPES: Record<string, string> = { STRING: 'VARCHAR', BYTES: 'BLOB' };
+
+export function duckdbType({ type, fields, memberSchema, parameters }: FieldType): string {
+  if (fields)
+    return `STRUCT(${fields.map(({ name, schema }) => `${quoteName(name)} ${duckdbType(schema)}`).join(', ')})`;
+  if (memberSchema)
+    return type === 'MAP' ? `MAP(VARCHAR, ${duckdbType(memberSchema)})` : `${duckdbType(memberSchema)}[]`;
+  return type === 'DECIMAL' ? `DECIMAL(${parameters?.precision}, ${parameters?.scale})` : (DUCKDB_TYPES[type] ?? type);
+}
+
+export const isKey = ({ type }: Field): boolean => type === 'KEY';
+
+/** Why Warble cannot read a source's records, if it cannot. */
+export function whyUnreadable({
+  type,
+  keyFormat,
+  valueFormat,
+  windowType,
+  window,
+  fields,
+}: Source): string | undefined {
+  if (valueFormat !== 'JSON') return `its values are ${valueFormat}, not JSON`;
+  if (fields.some(isKey) && !['KAFKA', 'JSON'].includes(keyFormat))
+    return `its keys are ${keyFormat}, not KAFKA or JSON`;
+  if (windowType && (!window || type === 'STREAM')) return 'it is not a tumbling or hopping aggregate';
+  return undefined;
+}
+
+/** A stream's row, or undefined for a record that ksqlDB drops too: a null, a wrong type, or a bad time. */
+export function decodeStreamRecord(source: Source, record: KafkaRecord): (Row & { ROWTIME: number }) | undefined {
+  try {
+    const row = decodeValue(source, record.value);
+    if (!row) return undefined;
+    // A query stamps its records with their ROWTIME.
+    const stamp = source.writers.length === 0 && source.fields.find(({ name }) => name === source.timestamp);
+    const time = stamp && stamp.schema.type === 'BIGINT' ? row[stamp.name] : record.time;
+    if (typeof time !== 'number' || time < 0) return undefined;
+    return Object.assign(row, decodeKey(source, record.key), { ROWTIME: time });
+  } catch {
+    return undefined;
+  }
+}
+
+/** A table's row, which has only its key when it is deleted. Undefined for a record that cannot be read. */
+export function decodeTableRecord(
+  source: Source,
+  { key, value }: KafkaRecord,
+): { row: Row; deleted: boolean } | undefined {
+  if (!key) return undefined;
+  try {
+    const { window } = source;
+    const keyLength = key.length - (window ? WINDOW_START_BYTES : 0);
+    const row = { ...decodeValue(source, value), ...decodeKey(source, key.subarray(0, keyLength)) };
+    if (window) {
+      row.WINDOWSTART = Number(key.readBigInt64BE(keyLength));
+      row.WINDOWEND = row.WINDOWSTART + window.sizeMs;
+    }
+    return { row, deleted: value === null };
+  } catch {
+    return undefined;
+  }
+}
+
+const parseExactly = (json: string): unknown => parseJson(quoteLongIntegers(json));
+
+function decodeValue({ fields, statement }: Source, bytes: Buffer | null): Row | undefined {
+  const json = bytes && parseExactly(bytes.toString());
+  if (json === null) return undefined;
+  const columns = fields.filter((field) => !field.type);
+  const bare = columns.length === 1 && /WRAP_SINGLE_VALUE='?false/i.test(statement);
+  return toStruct(columns, bare ? { [columns[0]?.name ?? '']: json } : json);
+}
+
+function decodeKey({ fields, keyFormat }: Source, bytes: Buffer | null): Row {
+  const keys = fields.filter(isKey);
+  const [first] = keys;
+  if (!first || !bytes) return toStruct(keys, {});
+  if (keyFormat === 'KAFKA') return { [first.name]: readKafkaKey(first.schema.type, bytes) };
+  return toStruct(keys, parseExactly(keys.length === 1 ? `{${JSON.stringify(first.name)}:${bytes}}` : `${bytes}`));
+}
+
+function readKafkaKey(type: string, bytes: Buffer): Value {
+  if (type === 'STRING') return bytes.toString();
+  if (type === 'BYTES') return toBlob(bytes);
+  if (bytes.length !== (type === 'INTEGER' ? 4 : 8)) throw new TypeError(`Not a key of type ${type}.`);
+  if (type === 'DOUBLE') return coerce({ type }, bytes.readDoubleBE());
+  return coerce({ type }, String(type === 'INTEGER' ? bytes.readInt32BE() : bytes.readBigInt64BE()));
+}
+
+/** A field with the exact name wins over one in another letter case. */
+function toStruct(fields: readonly Field[], json: unknown): Row {
+  if (!isObject(json)) throw new TypeError('Not an object.');
+  let upper: Map<string, unknown> | undefined;
+  const row: Row = {};
+  for (const { name, schema } of fields) {
+    if (Object.hasOwn(json, name)) {
+      row[name] = coerce(schema, json[name]);
+    } else {
+      upper ??= new Map(Object.entries(json).map(([field, value]) => [field.toUpperCase(), value]));
+      row[name] = coerce(schema, upper.get(name));
+    }
+  }
+  return row;
+}
+
+/** Converts as ksqlDB's JSON reader does, and throws where it does. The result is what DuckDB reads from JSON. */
+function coerce({ type, fields, memberSchema }: FieldType, json: unknown): Value {
+  if (json === null || json === undefined) return null;
+  if (fields) return toStruct(fields, json);
+  if (type === 'STRING') return typeof json === 'object' ? JSON.stringify(json) : String(json);
+  if (type === 'BOOLEAN' && typeof json === 'boolean') return json;
+  if (type === 'ARRAY' && memberSchema && Array.isArray(json)) return json.map((item) => coerce(memberSchema, item));
+  if (type === 'MAP' && memberSchema && isObject(json)) {
+    return Object.fromEntries(Object.entries(json).map(([key, item]) => [key, coerce(memberSchema, item)]));
+  }
+  if (type === 'BYTES' && typeof json === 'string') return toBlob(Buffer.from(json, 'base64'));
+  if (typeof json === 'number' || typeof json === 'string') return toNumeric(type, json);
+  throw new TypeError(`Not of type ${type}.`);
+}
+
+function toNumeric(type: string, json: number | string): Value {
+  const number = typeof json === 'string' && json.trim() === '' ? Number.NaN : Number(json);
+  if (type === 'DOUBLE' && /^(NaN|-?Infinity)$/.test(String(json))) return String(json);
+  if (!Number.isFinite(number)) throw new TypeError('Not a number.');
+  switch (type) {
+    case 'DOUBLE':
+      return number;
+    case 'DECIMAL':
+      return json;
+    case 'INTEGER':
+    case 'BIGINT': {
+      const whole = typeof json === 'string' ? BigInt(json) : BigInt(Math.trunc(json));
+      const wrapped = BigInt.asIntN(type === 'INTEGER' ? 32 : 64, whole);
+      return Number.isSafeInteger(Number(wrapped)) ? Number(wrapped) : wrapped;
+    }
+    case 'TIMESTAMP':
+      return new Date(number).toISOString();
+    case 'DATE':
+      return new Date(number * DAY).toISOString().slice(0, -14);
+    case 'TIME':
+      return new Date(number).toISOString().slice(-13, -1);
+    default:
+      throw new TypeError(`Not of type ${type}.`);
+  }
+}
+
+const toBlob = (bytes: Buffer): string => bytes.toString('hex').replace(/../g, '\\x$&');

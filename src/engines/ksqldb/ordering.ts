@@ -1,0 +1,79 @@
+import { RAW_TOPIC } from '../../post/topics.js';
+import { type Catalog, derivesFrom, inputsOf, type Query, type Source, type Window } from './catalog.js';
+
+// ksqlDB keeps the order of a partition, but reads the partitions of a topic each at its own pace, and deals the rows
+// of a stream with no key out over all of them. In a fast replay a row is then overtaken by one from hours later, which
+// closes its window. So posts are sent in slices of event time, each too short for any of its posts to close another's
+// window, and the next slice waits until ksqlDB has taken this one in.
+
+/** The tables that rows can reach out of order, and the queries that a slice has to get through. */
+export interface Pacing {
+  windows: Window[];
+  queries: Query[];
+}
+
+/** The stream time from which a row of this time would miss one of its windows. */
+export function closingTime({ sizeMs, advanceMs, graceMs }: Window, time: number): number {
+  const firstStart = Math.floor((time - sizeMs + advanceMs) / advanceMs) * advanceMs;
+  return firstStart + sizeMs + graceMs;
+}
+
+/** The end of the last window that holds this time. */
+export function lastWindowEnd({ sizeMs, advanceMs }: Window, time: number): number {
+  return Math.floor(time / advanceMs) * advanceMs + sizeMs;
+}
+
+const windowsOf = (tables: readonly Source[]): Window[] => tables.flatMap(({ window }) => window ?? []);
+
+/** For the raw topic. `spread` says that posts go to all of its partitions. */
+export function pacingOfPosts({ sources, queries }: Catalog, spread: boolean): Pacing {
+  const fromPosts = sources.filter((source) => derivesFrom(source, RAW_TOPIC));
+  const unordered = new Set<Source>();
+  for (const source of fromPosts) {
+    const inputs = inputsOf(source);
+    const scattered = source.partitions !== 1 && (spread || source.topic !== RAW_TOPIC);
+    if (scattered || inputs.length > 1 || inputs.some((input) => unordered.has(input))) unordered.add(source);
+  }
+  // A job can put only as much of its input in order as has arrived, so what it feeds needs slices too.
+  const feedsJobs = [...unordered].some(({ type }) => type === 'STREAM');
+  const atRisk = sources.filter(
+    (source) =>
+      source.window &&
+      (fromPosts.includes(source) ? inputsOf(source).some((input) => unordered.has(input)) : feedsJobs),
+  );
+  return {
+    windows: windowsOf(atRisk),
+    queries: queries.filter(
+      ({ output }) => fromPosts.includes(output) && (output.type === 'STREAM' || atRisk.includes(output)),
+    ),
+  };
+}
+
+/** For a job's output, which comes from several partitions and perhaps several processes. */
+export function pacingOfOutput({ sources, queries }: Catalog, topic: string): Pacing {
+  return {
+    windows: windowsOf(sources.filter((source) => derivesFrom(source, topic))),
+    queries: queries.filter(({ output }) => derivesFrom(output, topic)),
+  };
+}
+
+/** Keeps track of the slice that is being sent. */
+export class Slice {
+  private end = Number.NEGATIVE_INFINITY;
+  private newest = Number.NEGATIVE_INFINITY;
+
+  fits(time: number): boolean {
+    return time < this.end;
+  }
+
+  /** Adds a row. One that does not fit starts the next slice. */
+  add(time: number, windows: readonly Window[]): void {
+    if (!this.fits(time)) this.end = Number.POSITIVE_INFINITY;
+    this.newest = Math.max(this.newest, time);
+    for (const window of windows) {
+      const closing = closingTime(window, time);
+      // A row that is late already gains nothing from a shorter slice.
+      if (closing > this.newest) this.end = Math.min(this.end, closing);
+    }
+  }
+}

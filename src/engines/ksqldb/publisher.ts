@@ -1,0 +1,174 @@
+import { createHash } from 'node:crypto';
+import { WarbleError } from '../../common/errors.js';
+import { MINUTE, SECOND } from '../../common/time.js';
+import { MAX_REQUEST_BYTES, sizeOf } from '../../kafka/client.js';
+import { DEFAULT_NETWORK } from '../../post/post.js';
+import { RAW_TOPIC } from '../../post/topics.js';
+import { readPosition, savePosition } from '../../store/positions.js';
+import { RejectsFile } from '../../store/rejects.js';
+import { markSeen, postIdentity } from '../../store/seen.js';
+import type { Store } from '../../store/store.js';
+import type { Publication } from '../engine.js';
+import { recordsOf } from '../records.js';
+import type { Barrier } from './barrier.js';
+import type { Cluster } from './cluster.js';
+import { decodeStreamRecord } from './decode.js';
+import { claimFolder } from './folder.js';
+import { createNoticeTopic, type Notice, sendNotices } from './notices.js';
+import { closingTime, type Pacing, pacingOfPosts, Slice } from './ordering.js';
+import { type Identify, type OutputRecord, TopicWriter } from './topic-writer.js';
+
+const POSITION = 'engine:ksqldb:input';
+/** A post this new is not being replayed. It never waits for ksqlDB, so Kafka holds a live source through an outage. */
+const LIVE_MS = 10 * SECOND;
+
+/** The posts of the raw topic before these offsets, by partition, are marked as seen. */
+interface InputPosition {
+  version: 1;
+  offsets: number[];
+  newest: number | null;
+}
+
+const byContent: Identify = ({ value }) =>
+  createHash('md5')
+    .update(value ?? '')
+    .digest('base64');
+
+/** Sends records to Kafka, each once, and at a pace at which ksqlDB drops none of them as late. */
+export class Publisher {
+  private readonly writers = new Map<string, TopicWriter>();
+  private readonly slice = new Slice();
+  private input: InputPosition | undefined;
+  private replaying = false;
+  private hasNoticeTopic = false;
+
+  constructor(
+    private readonly cluster: Cluster,
+    private readonly barrier: Barrier,
+    private readonly store: Store,
+    private readonly spread: boolean,
+  ) {}
+
+  /** Learns of the posts that Kafka has and this folder does not know: after a crash, or when the folder is new. */
+  async beginInput(): Promise<InputPosition> {
+    if (this.input) return this.input;
+    const { cluster, store } = this;
+    await claimFolder(store, cluster, cluster.signal);
+    const { sources } = await cluster.catalogWith(RAW_TOPIC, MINUTE);
+    const raw = sources.find(({ topic }) => topic === RAW_TOPIC);
+    const saved = await store.read((session) => readPosition<InputPosition>(session, POSITION));
+    const input = saved ?? { version: 1, offsets: [], newest: null };
+    await cluster.withKafka(async (kafka) => {
+      const batches = kafka.scan(RAW_TOPIC, ({ partition }) => input.offsets[partition] ?? 0, cluster.signal);
+      for await (const { partition, records, next } of batches) {
+        const posts = records.flatMap((record) => (raw && decodeStreamRecord(raw, record)) ?? []);
+        const identities = posts.map(({ ID, NETWORK }) => postIdentity(String(NETWORK ?? DEFAULT_NETWORK), String(ID)));
+        const newest = posts.reduce((latest, { ROWTIME }) => Math.max(latest, ROWTIME), 0);
+        input.offsets[partition] = next;
+        if (posts.length > 0) input.newest = Math.max(input.newest ?? 0, newest);
+        await store.write(async (transaction) => {
+          await markSeen(transaction, identities, newest);
+          await savePosition(transaction, POSITION, input);
+        });
+      }
+    });
+    this.input = input;
+    return input;
+  }
+
+  /** ksqlDB cannot open a window again, so posts from before the cluster's stream time would not be counted. */
+  async beginReplay(from: number): Promise<void> {
+    const { newest } = await this.beginInput();
+    if (newest === null) return;
+    const tables = (await this.cluster.catalog(MINUTE)).sources.filter(({ window }) => window);
+    const closed = tables.filter(({ window }) => window && closingTime(window, from) <= newest);
+    if (closed.length === 0) return;
+    const [start, reached] = [from, newest].map((time) => new Date(time).toISOString());
+    const problem = `These posts start at ${start}, but the cluster has posts up to ${reached}`;
+    if (closed.length === tables.length) {
+      throw new WarbleError(
+        `${problem}, so ksqlDB would drop them from every table as late.`,
+        'Replay them on a new cluster or on the embedded engine. With --order arrival they are stored but not counted.',
+      );
+    }
+    this.cluster.monitor.log.warn(`${problem}. ${closed.map(({ name }) => name).join(', ')} may drop some as late.`);
+  }
+
+  async publish({ topic, records, corrections = [], alongside }: Publication): Promise<void> {
+    const { cluster } = this;
+    const sendable = this.rejectOversized(topic, [...recordsOf(records)]);
+    const input = topic === RAW_TOPIC && sendable.length > 0 ? await this.beginInput() : undefined;
+    if (input) {
+      await this.sendPosts(sendable);
+      input.offsets = (await cluster.withKafka((kafka) => kafka.ranges(topic))).map(({ end }) => end);
+      input.newest = sendable.reduce((latest, { time }) => Math.max(latest, time), input.newest ?? 0);
+    } else if (sendable.length > 0) {
+      await cluster.catalogWith(topic, Number.POSITIVE_INFINITY);
+      await this.writer(topic).write(sendable, cluster.signal);
+    }
+    await this.notify(corrections);
+    if (!input && !alongside) return;
+    await this.store.write(async (transaction) => {
+      if (input) await savePosition(transaction, POSITION, input);
+      await alongside?.(transaction);
+    });
+  }
+
+  async endInput(): Promise<void> {
+    const { newest } = await this.beginInput();
+    if (newest !== null) await this.notify([{ kind: 'end', time: newest }]);
+  }
+
+  private async sendPosts(posts: readonly OutputRecord[]): Promise<void> {
+    const { cluster, slice } = this;
+    const writer = this.writer(RAW_TOPIC);
+    const currentPacing = async (maxAgeMs: number): Promise<Pacing> =>
+      pacingOfPosts(await cluster.catalog(maxAgeMs), this.spread);
+    let pacing = await currentPacing(Number.POSITIVE_INFINITY);
+    let unsent: OutputRecord[] = [];
+    for (const post of posts) {
+      if (!slice.fits(post.time)) {
+        const live = post.time > Date.now() - LIVE_MS;
+        if (pacing.windows.length > 0 && (this.replaying || !live)) {
+          await writer.write(unsent, cluster.signal);
+          unsent = [];
+          pacing = await currentPacing(MINUTE);
+          await this.barrier.taken(pacing.queries, cluster.signal);
+        }
+        this.replaying = !live;
+      }
+      slice.add(post.time, pacing.windows);
+      unsent.push(this.spread ? post : { ...post, partition: 0 });
+    }
+    await writer.write(unsent, cluster.signal);
+  }
+
+  private writer(topic: string): TopicWriter {
+    let writer = this.writers.get(topic);
+    if (!writer) {
+      writer = new TopicWriter(this.cluster, topic, byContent);
+      // Intake leaves out the posts that the last run sent. Nothing does that for other records.
+      if (topic !== RAW_TOPIC) writer.doubt();
+      this.writers.set(topic, writer);
+    }
+    return writer;
+  }
+
+  private async notify(notices: readonly Notice[]): Promise<void> {
+    if (notices.length === 0) return;
+    if (!this.hasNoticeTopic) await createNoticeTopic(this.cluster, this.cluster.signal);
+    this.hasNoticeTopic = true;
+    await sendNotices(this.cluster, notices);
+  }
+
+  private rejectOversized(topic: string, records: OutputRecord[]): OutputRecord[] {
+    const fits = (record: OutputRecord): boolean => sizeOf(record) <= MAX_REQUEST_BYTES;
+    if (records.every(fits)) return records;
+    new RejectsFile(this.store.folder, this.cluster.monitor).add(
+      records
+        .filter((record) => !fits(record))
+        .map(({ value }) => ({ origin: topic, cause: 'too large for Kafka', content: value.toString() })),
+    );
+    return records.filter(fits);
+  }
+}

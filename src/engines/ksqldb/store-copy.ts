@@ -1,0 +1,174 @@
+import type { Log } from '../../common/monitor.js';
+import type { KafkaRecord, PartitionBatch, PartitionRange, Position } from '../../kafka/driver.js';
+import type { Correction } from '../../post/post.js';
+import { RAW_TOPIC } from '../../post/topics.js';
+import { recordCorrections } from '../../store/corrections.js';
+import { readPosition, savePosition } from '../../store/positions.js';
+import { listRelations, type RelationProgress, registerRelation, saveProgress } from '../../store/relations.js';
+import type { Session } from '../../store/session.js';
+import type { Store } from '../../store/store.js';
+import type { Source } from './catalog.js';
+import { copyRecords, createCopy, dropCopy, toRelation } from './copied-relation.js';
+import { NOTICE_TOPIC, readNotice, readTombstone } from './notices.js';
+import { lastWindowEnd } from './ordering.js';
+
+const POSITION = 'engine:ksqldb:copy';
+
+/** The next offset to copy, by partition. */
+type Offsets = Record<number, number>;
+
+interface CopyPosition {
+  version: 1;
+  /** By name. A relation with another `identity` is a different one, and is copied afresh. */
+  relations: Record<string, { identity: string; offsets: Offsets }>;
+  notices: Offsets;
+  /** The time of the newest post when the input last ended. */
+  endedAt: number | null;
+}
+
+export type TopicRanges = ReadonlyMap<string, readonly PartitionRange[]>;
+
+/** The store's copy of the server's streams and tables. Offsets commit with the rows, so each record counts once. */
+export class StoreCopy {
+  private sources: readonly Source[] = [];
+  private position: CopyPosition = { version: 1, relations: {}, notices: {}, endedAt: null };
+
+  constructor(
+    private readonly store: Store,
+    private readonly log: Log,
+  ) {}
+
+  get topics(): string[] {
+    return [...new Set([...this.sources.map(({ topic }) => topic), NOTICE_TOPIC])];
+  }
+
+  /** Makes the store's relations match the server's. */
+  async follow(sources: readonly Source[], ranges: TopicRanges): Promise<void> {
+    await this.change(async (transaction, position) => {
+      const existing = await listRelations(transaction);
+      const kept: CopyPosition['relations'] = {};
+      for (const source of sources) {
+        const saved = position.relations[source.name];
+        // An offset past the end shows that the topic was deleted and made again.
+        const sameTopic = ranges
+          .get(source.topic)
+          ?.every(({ partition, end }) => (saved?.offsets[partition] ?? 0) <= end);
+        if (saved?.identity === identityOf(source) && sameTopic) kept[source.name] = saved;
+      }
+      for (const relation of existing) if (!kept[relation.name]) await dropCopy(transaction, relation);
+      for (const source of sources) {
+        await (kept[source.name] ? registerRelation : createCopy)(transaction, toRelation(source));
+        kept[source.name] ??= { identity: identityOf(source), offsets: {} };
+      }
+      position.relations = kept;
+    });
+    this.sources = sources;
+  }
+
+  /** Where to read from. Relations may share a topic, and then it is read for the one that is furthest behind. */
+  positions(ranges: TopicRanges): Position[] {
+    return [...ranges].flatMap(([topic, partitions]) =>
+      partitions.map(({ partition, start }) => {
+        const readers = this.sources.filter((source) => source.topic === topic);
+        const saved =
+          topic === NOTICE_TOPIC ? [this.position.notices] : readers.map(({ name }) => this.offsetsOf(name));
+        return {
+          topic,
+          partition,
+          next: Math.max(Math.min(...saved.map((offsets) => offsets[partition] ?? 0)), start),
+        };
+      }),
+    );
+  }
+
+  /** How many offsets there are between the copy and the ends of these ranges. */
+  lag(ranges: TopicRanges): number {
+    return this.positions(ranges).reduce(
+      (sum, { topic, partition, next }) => sum + Math.max((ranges.get(topic)?.[partition]?.end ?? 0) - next, 0),
+      0,
+    );
+  }
+
+  write(batches: readonly PartitionBatch[]): Promise<void> {
+    return this.change(async (transaction, position) => {
+      const corrections: Correction[] = [];
+      const progress = new Map<string, RelationProgress>();
+      for (const before of await listRelations(transaction)) {
+        const source = this.sources.find(({ name }) => name === before.name);
+        const offsets = position.relations[before.name]?.offsets;
+        const records = source && offsets ? advance(offsets, source.topic, batches) : [];
+        if (!source || records.length === 0) continue;
+        progress.set(source.name, await copyRecords(transaction, source, records, before));
+        if (source.topic !== RAW_TOPIC) continue;
+        for (const deletion of records.map(readTombstone)) if (deletion) corrections.push(deletion);
+      }
+      for (const record of advance(position.notices, NOTICE_TOPIC, batches)) {
+        const notice = readNotice(record);
+        if (!notice) this.log.warn(`Record ${record.offset} of ${NOTICE_TOPIC} is not one that this Warble can read.`);
+        else if (notice.kind === 'end') position.endedAt = notice.time;
+        else corrections.push(notice);
+      }
+      await recordCorrections(transaction, corrections);
+      await saveProgress(transaction, progress);
+    });
+  }
+
+  /** By table, where it would move: the time through which windows are final once all now in flight is copied. */
+  async closable(): Promise<Map<string, number>> {
+    const { endedAt } = this.position;
+    const closable = new Map<string, number>();
+    for (const { name, window, streamTime, closedThrough } of await this.store.read(listRelations)) {
+      if (!window) continue;
+      const through = Math.max(
+        streamTime === null ? 0 : streamTime - window.graceMs,
+        endedAt === null ? 0 : lastWindowEnd(window, endedAt),
+      );
+      if (through > (closedThrough ?? 0)) closable.set(name, through);
+    }
+    return closable;
+  }
+
+  close(closable: ReadonlyMap<string, number>): Promise<void> {
+    return this.store.write(async (transaction) => {
+      const progress = new Map<string, RelationProgress>();
+      for (const relation of await listRelations(transaction)) {
+        const through = closable.get(relation.name) ?? 0;
+        if (through > (relation.closedThrough ?? 0))
+          progress.set(relation.name, { ...relation, closedThrough: through });
+      }
+      await saveProgress(transaction, progress);
+    });
+  }
+
+  private offsetsOf(name: string): Offsets {
+    return this.position.relations[name]?.offsets ?? {};
+  }
+
+  /** What others see of the position moves only when its transaction has committed. */
+  private async change(work: (transaction: Session, position: CopyPosition) => Promise<void>): Promise<void> {
+    this.position = await this.store.write(async (transaction) => {
+      const position = (await readPosition<CopyPosition>(transaction, POSITION)) ?? structuredClone(this.position);
+      await work(transaction, position);
+      await savePosition(transaction, POSITION, position);
+      return position;
+    });
+  }
+}
+
+/** The id of the query that made a relation changes when it is dropped and made again. */
+function identityOf(source: Source): string {
+  const { kind, topic, columns, window } = toRelation(source);
+  const creator = source.writers.find(({ id }) => !id.startsWith('INSERTQUERY'));
+  return JSON.stringify([kind, topic, columns, window, creator?.id]);
+}
+
+/** The records of `topic` that are past `offsets`, which it moves on. */
+function advance(offsets: Offsets, topic: string, batches: readonly PartitionBatch[]): KafkaRecord[] {
+  return batches
+    .filter((batch) => batch.topic === topic)
+    .flatMap(({ partition, records, next }) => {
+      const from = offsets[partition] ?? 0;
+      offsets[partition] = Math.max(from, next);
+      return records.filter(({ offset }) => offset >= from);
+    });
+}
