@@ -17,21 +17,25 @@ const NEWLINE = 0x0a;
 const SPACE = 0x20;
 
 export function parseJsonLines({ bytes, origin, firstLine, options }: JsonLines): SourceBatch {
-  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   const reader = new RecordReader(options);
   const rejects: Reject[] = [];
-  for (let start = 0, line = firstLine; start < buffer.length; start++) {
-    const first = buffer[start] ?? 0;
+  forEachLine(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), firstLine, (text, line) => {
+    for (const cause of readLine(text, reader)) rejects.push(rejectOf(origin, line, cause, text));
+  });
+  return { posts: reader.posts, corrections: reader.corrections, rejects };
+}
+
+/** Decodes line by line, which keeps the lines that are all ASCII in one-byte strings. Those parse faster. */
+export function forEachLine(bytes: Buffer, firstLine: number, visit: (text: string, line: number) => void): void {
+  for (let start = 0, line = firstLine; start < bytes.length; start++) {
+    const first = bytes[start] ?? 0;
     if (first === NEWLINE) line++;
     if (first <= SPACE) continue;
-    const newline = buffer.indexOf(NEWLINE, start);
-    const end = newline < 0 ? buffer.length : newline;
-    // Decoding line by line keeps the lines that are all ASCII in one-byte strings, which parse faster.
-    const text = buffer.toString('utf8', start, end);
-    for (const cause of readLine(text, reader)) rejects.push(rejectOf(origin, line, cause, text));
+    const newline = bytes.indexOf(NEWLINE, start);
+    const end = newline < 0 ? bytes.length : newline;
+    visit(bytes.toString('utf8', start, end), line);
     start = end - 1;
   }
-  return { posts: reader.posts, corrections: reader.corrections, rejects };
 }
 
 /** Reads one line into `reader`, and returns the causes of whatever could not be read. */

@@ -32,6 +32,7 @@ const SHAPES: readonly Shape[] = [
 ];
 
 const DEEPEST_WRAPPER = 8;
+export const NOT_A_POST = 'not a post: ';
 
 export const shapeOf = (record: Fields): Shape | undefined => SHAPES.find((shape) => shape.matches(record));
 
@@ -43,9 +44,10 @@ export class RecordReader implements Reading {
   problems: string[] = [];
   metRoundedId = false;
   /** Takes records of no known shape, for a caller that can judge them as a column. */
-  takeLoose: ((picks: Picks, record: Fields) => void) | undefined;
+  takeLoose: ((picks: Picks) => void) | undefined;
+  /** Whether to search each record for long numbers before it is parsed. */
+  hasLongIds = false;
   private readonly picker: Picker;
-  private hasLongIds = false;
 
   constructor(
     readonly options: ReadOptions = {},
@@ -68,7 +70,7 @@ export class RecordReader implements Reading {
 
   readValue(value: unknown): void {
     if (this.problems.length > 0) this.problems = [];
-    if (!this.visit(value, 0)) this.problems.push(`not a post: ${describe(value)}`);
+    if (!this.visit(value, 0)) this.problems.push(NOT_A_POST + describe(value));
   }
 
   /** Whether the value was understood, even if only as a notice or as a damaged post. */
@@ -103,7 +105,7 @@ export class RecordReader implements Reading {
     if (!wrapsKnownShape) {
       const picks = chosen ?? this.picker.pick(record);
       if (this.isPost(picks, depth)) {
-        if (this.takeLoose) this.takeLoose(picks, record);
+        if (this.takeLoose) this.takeLoose(picks);
         else this.posts.push(loosePost(picks, this));
         return true;
       }

@@ -13,9 +13,6 @@ const PROBLEMS: Record<Exclude<DateReading, number>, string> = {
   'unclear-zone': 'names a zone that has several meanings: give --time-zone, such as --time-zone Asia/Kolkata',
 };
 
-/** Thrown for a date such as 01/02/2024, which the rest of its file may yet settle. */
-export class AmbiguousDate extends Error {}
-
 /** When a post was written. A live post that does not say was written now. */
 export function postTime(value: unknown, reading: Reading, options: DateOptions = reading.options): number {
   const time = parseDate(value, options);
@@ -25,7 +22,6 @@ export function postTime(value: unknown, reading: Reading, options: DateOptions 
   const quoted = `the time ${typeof value === 'object' ? 'field' : `"${String(value).slice(0, 60)}"`}`;
   if (typeof time === 'number')
     throw new Error(`${quoted} is too far in the ${time < EARLIEST_POST ? 'past' : 'future'}`);
-  if (time === 'day-or-month') throw new AmbiguousDate(`${quoted} ${PROBLEMS[time]}`);
   throw new Error(`${quoted} ${PROBLEMS[time]}${options.dateOrder ? ` (read ${options.dateOrder})` : ''}`);
 }
 

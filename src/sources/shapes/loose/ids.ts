@@ -19,7 +19,7 @@ export function cellId(value: unknown, reading: Reading): string | undefined {
 }
 
 /** Whether an id is what a floating-point number prints as. Some real ids are, so only a whole column can tell. */
-export const looksRounded = (id: string): boolean => /^\d{17,}0$/.test(id) && String(Number(id)) === id;
+export const looksRounded = (id: string): boolean => /^\d{16,}0$/.test(id) && String(Number(id)) === id;
 
 /** Numbers this small under a name as vague as `id` count rows, and start again in the next file. */
 export const looksLikeRowNumber = (id: string, column: string): boolean =>

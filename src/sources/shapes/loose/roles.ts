@@ -98,8 +98,9 @@ export function meaningOf(name: string): Meaning {
   return { claims, mayNest: !isDoubtful && present.every((concept) => NESTING_CONCEPTS.includes(concept)) };
 }
 
-/** `id_str` is the exact twin of `id`, and beside `screen_name`, a `username` is the display name. */
+/** A date may lack its time of day. Beside `screen_name`, `username` is the display name. `id_str` is the exact `id`. */
 function tieBreak(role: Role, name: string): number {
+  if (role === 'time') return /date$/i.test(name) ? 0.5 : 0;
   if (role === 'user') return /screen/i.test(name) ? -0.5 : 0;
   if (role === 'name') return /screen/i.test(name) ? 0.5 : 0;
   return /str$/i.test(name) ? -0.5 : 0;

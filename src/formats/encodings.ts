@@ -1,0 +1,118 @@
+import { isAscii, isUtf8 } from 'node:buffer';
+import { type Bytes, peek } from './bytes.js';
+import { charactersOf } from './garbled-text.js';
+
+export interface EncodingOptions {
+  /** The encoding of text that has no byte-order mark. */
+  encoding?: string | undefined;
+  /** Told when text is not Unicode, and its code page had to be guessed. */
+  onGuess?: (encoding: string) => void;
+}
+
+const WESTERN = 'windows-1252';
+
+/** Turns text in any usual encoding into valid UTF-8, with no byte-order mark and no character split between chunks. */
+export async function* toUtf8(bytes: Bytes, { encoding, onGuess }: EncodingOptions = {}): Bytes {
+  const { head, all } = await peek(bytes, (start) => start.length >= 8);
+  const known = markedEncoding(head) ?? (encoding && new TextDecoder(encoding).encoding);
+  let decoder = known && known !== 'utf-8' ? new TextDecoder(known) : undefined;
+  let isGuessed = false;
+  let hasUtf8 = known === 'utf-8';
+  let held: Buffer = Buffer.alloc(0);
+  let isStart = true;
+
+  async function convert(chunk: Buffer, isLast: boolean): Promise<Buffer> {
+    if (decoder) return Buffer.from(decoder.decode(chunk, { stream: true }));
+    const joined = held.length > 0 ? Buffer.concat([held, chunk]) : chunk;
+    const whole = joined.subarray(0, isLast ? joined.length : endOfWholeCharacters(joined));
+    held = joined.subarray(whole.length);
+    if (isUtf8(whole)) {
+      hasUtf8 ||= !isAscii(whole);
+      return whole;
+    }
+    // A file that was cut off may end in half a character.
+    if (isLast && hasUtf8) return Buffer.from(whole.toString());
+    if (!isGuessed) {
+      isGuessed = true;
+      const guess = hasUtf8 ? WESTERN : await guessCodePage(joined);
+      onGuess?.(guess);
+      if (guess !== WESTERN) {
+        decoder = new TextDecoder(guess);
+        return convert(joined, isLast);
+      }
+    }
+    return decodeMixed(whole);
+  }
+
+  for await (const chunk of all) {
+    let text = await convert(chunk, false);
+    if (text.length === 0) continue;
+    if (isStart && text.toString('utf8', 0, 3) === '\ufeff') text = text.subarray(3);
+    isStart = false;
+    yield text;
+  }
+  if (!decoder && held.length > 0) yield await convert(Buffer.alloc(0), true);
+}
+
+function markedEncoding(head: Buffer): string | undefined {
+  const start = head.toString('latin1', 0, 8);
+  if (start.startsWith('\xef\xbb\xbf')) return 'utf-8';
+  // Without a mark, UTF-16 still shows in the zero half of each ASCII character.
+  if (/^(?:\xff\xfe|(?:[^\0]\0){4})/.test(start)) return 'utf-16le';
+  return /^(?:\xfe\xff|(?:\0[^\0]){4})/.test(start) ? 'utf-16be' : undefined;
+}
+
+function endOfWholeCharacters(bytes: Buffer): number {
+  for (let back = 1; back <= 3 && back <= bytes.length; back++) {
+    const byte = bytes[bytes.length - back] ?? 0;
+    if (byte < 0x80) break;
+    if (byte >= 0xc0) return back < (byte >= 0xf0 ? 4 : byte >= 0xe0 ? 3 : 2) ? bytes.length - back : bytes.length;
+  }
+  return bytes.length;
+}
+
+const UTF8_CHARACTER =
+  /[\xc2-\xdf][\x80-\xbf]|(?:\xe0[\xa0-\xbf]|\xed[\x80-\x9f]|[\xe1-\xec\xee\xef][\x80-\xbf])[\x80-\xbf]|\xf0[\x90-\xbf][\x80-\xbf]{2}/g;
+const UTF8_OR_STRAY_BYTE = new RegExp(`${UTF8_CHARACTER.source}|[\\x80-\\xff]`, 'g');
+
+/** Keeps what is UTF-8, and reads every other byte as Western. That suits a Western file and a mixed one alike. */
+function decodeMixed(bytes: Buffer): Buffer {
+  const western = charactersOf(WESTERN);
+  const mended = bytes
+    .toString('latin1')
+    .replace(UTF8_OR_STRAY_BYTE, (found) =>
+      found.length > 1 ? found : Buffer.from(western.charAt(found.charCodeAt(0))).toString('latin1'),
+    );
+  return Buffer.from(mended, 'latin1');
+}
+
+async function guessCodePage(bytes: Buffer): Promise<string> {
+  const words = (bytes.toString('latin1').match(/[A-Za-z\x80-\xff]+/g) ?? []).filter((word) =>
+    /[\x80-\xff]/.test(word),
+  );
+  const sample = words
+    .slice(0, 5000)
+    .join(' ')
+    .slice(0, 64 * 1024);
+  const highBytes = sample.replace(/[^\x80-\xff]/g, '').length;
+  const strayBytes = sample.replace(UTF8_CHARACTER, '').replace(/[^\x80-\xff]/g, '').length;
+  if (strayBytes < highBytes / 3) return WESTERN;
+  const { analyse } = await import('chardet');
+  // Accents sit alone among plain letters, where other scripts fill whole words. Accents say too little to choose by,
+  // unless the words around them name the language.
+  const isLatin = (sample.match(/[\x80-\xff]{3,}/g) ?? []).join('').length < highBytes / 3;
+  const matches = analyse(isLatin ? bytes.subarray(0, 64 * 1024) : Buffer.from(sample, 'latin1'));
+  const candidates = isLatin
+    ? /^(?:ISO-8859-[129]|windows-125[0247])$/
+    : /^(?!UTF|ASCII|ISO-2022|ISO-8859-[129]$|windows-125[0247])/;
+  const best = matches.find(({ name }) => candidates.test(name) && isKnownEncoding(name));
+  return best ? new TextDecoder(best.name).encoding : WESTERN;
+}
+
+export function isKnownEncoding(name: string): boolean {
+  try {
+    return new TextDecoder(name).encoding !== '';
+  } catch {
+    return false;
+  }
+}

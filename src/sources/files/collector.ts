@@ -1,0 +1,108 @@
+import { readFile, writeFile } from 'node:fs/promises';
+import { deserialize, serialize } from 'node:v8';
+import { messageOf, WarbleError } from '../../common/errors.js';
+import { parseDate } from '../../formats/dates.js';
+import type { TemporaryFolder } from '../../formats/temporary.js';
+import type { Picks } from '../shapes/loose/picker.js';
+import { loosePost, writtenTime } from '../shapes/loose/post.js';
+import { RecordReader } from '../shapes/record-reader.js';
+import type { ReadOptions } from '../shapes/shape.js';
+import type { Reject, SourceBatch } from '../source.js';
+import { ColumnEvidence } from './column-evidence.js';
+import { readLine } from './json-lines.js';
+import { rejectOf } from './rejects.js';
+
+/** A record of no known shape, which is not yet a post. */
+interface Draft {
+  picks: Picks;
+  line: number;
+  content: string | readonly string[];
+}
+
+const MOST_DRAFTS_IN_MEMORY = 20_000;
+
+/** Turns the records of one file into batches. It holds back those that cannot be read until more of the file is known. */
+export class Collector {
+  private readonly reader: RecordReader;
+  private readonly evidence = new ColumnEvidence();
+  private drafts: Draft[] = [];
+  private readonly draftFiles: string[] = [];
+  private firstAmbiguous: Draft | undefined;
+  private rejects: Reject[] = [];
+
+  constructor(
+    private readonly origin: string,
+    private readonly options: ReadOptions,
+    private readonly temporary: TemporaryFolder,
+  ) {
+    this.reader = new RecordReader(options);
+  }
+
+  addJson(text: string, line: number): void {
+    const found: Picks[] = [];
+    this.reader.takeLoose = (picks) => found.push(picks);
+    // Drafts are made once, so their ids must be exact the first time.
+    this.reader.hasLongIds = true;
+    for (const cause of readLine(text, this.reader)) this.reject(line, cause, text);
+    for (const picks of found) this.addPicks(picks, line, found.length > 1 ? JSON.stringify(valuesOf(picks)) : text);
+  }
+
+  addPicks(picks: Picks, line: number, content: Draft['content']): void {
+    const draft = { picks, line, content };
+    this.drafts.push(draft);
+    this.evidence.add(picks, this.reader);
+    if (this.firstAmbiguous || this.options.dateOrder || this.evidence.isOrderSettled) return;
+    const time = writtenTime(picks);
+    if (typeof time === 'string' && !/^\d{4}/.test(time) && parseDate(time) === 'day-or-month')
+      this.firstAmbiguous = draft;
+  }
+
+  reject(line: number | undefined, cause: string, content: Draft['content']): void {
+    this.rejects.push(
+      rejectOf(this.origin, line, cause, typeof content === 'string' ? content : JSON.stringify(content)),
+    );
+  }
+
+  /** What is ready. At the end of the file that is everything, or else an error if its dates are still ambiguous. */
+  async *take(isEnd: boolean): AsyncIterable<SourceBatch> {
+    if (this.firstAmbiguous && !isEnd && !this.evidence.isOrderSettled) {
+      if (this.drafts.length > MOST_DRAFTS_IN_MEMORY) await this.putDraftsAside();
+      yield this.batchOf([]);
+      return;
+    }
+    if (this.firstAmbiguous && !this.evidence.dateOrder) {
+      const { picks, line } = this.firstAmbiguous;
+      throw new WarbleError(
+        `${this.origin}, line ${line}: the date "${writtenTime(picks)}" could be day first or month first, and the file's other dates do not settle it.`,
+        'Give --date-order day-first or --date-order month-first.',
+      );
+    }
+    for (const path of this.draftFiles.splice(0)) yield this.batchOf(deserialize(await readFile(path)));
+    yield this.batchOf(this.drafts.splice(0));
+  }
+
+  private async putDraftsAside(): Promise<void> {
+    const path = await this.temporary.newPath();
+    await writeFile(path, serialize(this.drafts));
+    this.draftFiles.push(path);
+    this.drafts = [];
+  }
+
+  private batchOf(drafts: readonly Draft[]): SourceBatch {
+    const { reader, evidence, options } = this;
+    const reading = { ...reader, options: { ...options, dateOrder: options.dateOrder ?? evidence.dateOrder } };
+    const { idTrust } = evidence;
+    for (const { picks, line, content } of drafts) {
+      try {
+        reader.posts.push(loosePost(picks, reading, idTrust));
+      } catch (error) {
+        this.reject(line, messageOf(error), content);
+      }
+    }
+    const rejects = this.rejects.splice(0).sort((a, b) => (a.line ?? 0) - (b.line ?? 0));
+    return { posts: reader.posts.splice(0), corrections: reader.corrections.splice(0), rejects };
+  }
+}
+
+const valuesOf = (picks: Picks): object =>
+  Object.fromEntries(Object.values(picks).map((pick) => [pick.column, pick.value]));

@@ -1,0 +1,151 @@
+// Checks a table's names against its values, and finds by their values the columns whose names say nothing.
+import { parseDate } from '../../formats/dates.js';
+import type { HeaderScore, Table } from '../../formats/rows.js';
+import { plainName } from '../shapes/loose/picker.js';
+import { meaningOf, type Role } from '../shapes/loose/roles.js';
+import { conceptsIn } from '../shapes/loose/vocabulary.js';
+import type { ReadOptions } from '../shapes/shape.js';
+import { isBelievable } from '../shapes/times.js';
+
+const LONGEST_HEADER_CELL = 100;
+
+export function headerScore({ columns = {} }: ReadOptions): HeaderScore {
+  const chosen = Object.values(columns)
+    .filter((name) => !/^\d+$/.test(name))
+    .map(plainName);
+  return (cells) => {
+    const names = cells.filter((cell) => cell.length <= LONGEST_HEADER_CELL && cell.split(/\s+/).length <= 6);
+    const roles = names.flatMap((name) => {
+      if (chosen.includes(plainName(name))) return [name];
+      return conceptsIn(name).has('unknown') ? [] : (meaningOf(name).claims[0]?.role ?? []);
+    });
+    return new Set(roles).size;
+  };
+}
+
+interface Column {
+  /** What the column is read as. An empty name is not read. */
+  name: string;
+  readonly label: string;
+  /** Its first values that are not empty. */
+  readonly values: string[];
+  isTaken: boolean;
+}
+
+const mostly = (values: string[], test: (value: string) => boolean): boolean =>
+  values.length > 0 && values.filter(test).length >= values.length * 0.7;
+
+const isClock = (value: string): boolean => /^\d\d?[:h]\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]\.?m\.?)?$/i.test(value);
+const isDate = (value: string): boolean => {
+  const time = parseDate(value);
+  return typeof time === 'number' ? isBelievable(time) : time !== 'unreadable';
+};
+/** Three words, or a few characters of a script that has no spaces. */
+const isProse = (value: string): boolean =>
+  /^(?![[{])(?:\S+\s+\S+\s+\S|.*[\u0e00-\u0e7f\u3040-\u9fff]{5})/s.test(value.slice(0, 300)) && !isDate(value);
+const variety = (values: string[]): number => [...new Set(values)].join('').length;
+
+/** For each role that can be guessed: the name to read it under, and how well some values suit it (0 is not at all). */
+const GUESSES: [Role, string, (values: string[]) => number][] = [
+  ['text', 'text', (values) => (mostly(values, isProse) ? variety(values) : 0)],
+  // Any count could pass for a spreadsheet's serial number, and an old id for a time in seconds.
+  [
+    'time',
+    'date',
+    (values) =>
+      mostly(values, (value) => isDate(value) && !/^\d{1,9}$|^\d{17,}$/.test(value))
+        ? /^\d+$/.test(values[0] ?? '')
+          ? 1
+          : 2
+        : 0,
+  ],
+  [
+    'id',
+    'id',
+    (values) =>
+      mostly(values, (value) => /^\d{9,19}$/.test(value)) && new Set(values).size > values.length * 0.9
+        ? variety(values)
+        : 0,
+  ],
+];
+
+export interface ColumnPlan {
+  /** The name under which each cell is read. */
+  names: string[];
+  /** Sentences on the columns that were found by their values. */
+  guesses: string[];
+  /** `--column` flags that name no column. */
+  missing: string[];
+  chosen: Record<string, string>;
+}
+
+export function planColumns({ header, sample }: Table, { columns: given = {} }: ReadOptions): ColumnPlan {
+  const width = header?.length ?? sample.reduce((most, { cells }) => Math.max(most, cells.length), 0);
+  const columns = Array.from({ length: width }, (_, index): Column => {
+    const name = header?.[index] ?? '';
+    const values = sample
+      .map(({ cells }) => cells[index]?.trim() ?? '')
+      .filter((value) => !/^(?:|NA|nan|null)$/i.test(value));
+    return {
+      name: header?.indexOf(name) === index ? name : '',
+      label: name ? `"${name}"` : `${index + 1}`,
+      values,
+      isTaken: false,
+    };
+  });
+  const plan: ColumnPlan = { names: [], guesses: [], missing: [], chosen: {} };
+
+  for (const [role, name] of Object.entries(given)) {
+    const column = columns.find((other) => plainName(other.name) === plainName(name)) ?? columns[Number(name) - 1];
+    const isNested = columns.some(
+      (other) => other.name && name.toLowerCase().startsWith(`${other.name.toLowerCase()}.`),
+    );
+    if (column) Object.assign(column, { name: column.name || `column ${name}`, isTaken: true });
+    if (column || isNested) plan.chosen[role] = column?.name ?? name;
+    else plan.missing.push(`${role}=${name}`);
+  }
+
+  const claims = (column: Column, role: Role): boolean =>
+    meaningOf(column.name).claims.some((claim) => claim.role === role);
+  const isFree = ({ name, isTaken }: Column): boolean =>
+    !isTaken && [...conceptsIn(name)].every((concept) => ['unknown', 'post', 'text'].includes(concept));
+  const clock = columns.find(
+    (column) => (isFree(column) || claims(column, 'time')) && !column.isTaken && mostly(column.values, isClock),
+  );
+  if (clock) Object.assign(clock, { name: 'hour', isTaken: true });
+
+  for (const [role, name, suitability] of GUESSES) {
+    const named = columns.filter((column) => claims(column, role) && !column.isTaken);
+    if (plan.chosen[role] || (role === 'id' && (named.length > 0 || plan.guesses.length === 0))) continue;
+    const suited = named.filter(({ values }) => (role === 'time' ? mostly(values, isDate) : mostly(values, isText)));
+    const [guess] = columns
+      .filter((column) => isFree(column) && suited.length === 0 && suitability(column.values) > 0)
+      .sort((a, b) => suitability(b.values) - suitability(a.values));
+    const isSure = (column: Column): boolean =>
+      role === 'text' && conceptsIn(column.name).has('text') && column.values.length > 0;
+    if (!(guess || suited.length > 0) || (guess && named.some(isSure))) continue;
+    // `status` may hold "active", and `timestamp` "2 hours ago".
+    for (const column of named)
+      if (!suited.includes(column) && !isSure(column) && column.values.length > 0) column.name = '';
+    if (!guess) continue;
+    Object.assign(guess, { name, isTaken: true });
+    plan.guesses.push(`column ${guess.label} as the ${role}`);
+  }
+  if (!header) guessHandle(columns, plan);
+  plan.names = columns.map(({ name }) => name);
+  return plan;
+}
+
+const isText = (value: string): boolean => /\s|[^\0-\x7f]/.test(value);
+
+function guessHandle(columns: Column[], plan: ColumnPlan): void {
+  const handles = columns.find(
+    ({ isTaken, values }) =>
+      !isTaken &&
+      mostly(values, (value) => /^@?(?!\d+$)\w{2,15}$/.test(value)) &&
+      new Set(values).size > values.length / 2,
+  );
+  if (!handles || plan.chosen.user) return;
+  handles.name = 'user';
+  plan.guesses.push(`column ${handles.label} as the user`);
+}

@@ -1,0 +1,95 @@
+import { WarbleError } from '../../common/errors.js';
+import type { Log } from '../../common/monitor.js';
+import type { Settings } from '../../common/settings.js';
+import { DamagedData } from '../../formats/bytes.js';
+import { displayName, openMembers } from '../../formats/open.js';
+import { TemporaryFolder } from '../../formats/temporary.js';
+import { NOT_A_POST } from '../shapes/record-reader.js';
+import type { Reject } from '../source.js';
+import { type Content, NotPosts } from './context.js';
+import type { Input } from './inputs.js';
+import { COLUMN_REMEDY } from './read-json.js';
+import { readMember } from './read-member.js';
+import { rejectOf } from './rejects.js';
+import { ENCODING, readOptionsOf } from './settings.js';
+
+export { type Input, listInputs } from './inputs.js';
+export { FILE_SETTINGS } from './settings.js';
+
+export type Piece = Content & { bytesRead: number };
+
+const USUAL_REMEDY = 'Give posts as JSON, JSON lines, CSV, TSV, XLSX or Parquet: docs/files.md lists the kinds.';
+
+/** What each input held in place of posts. A pipe cannot be read again to find out. */
+const otherContents = new WeakMap<Input, { name: string; found: NotPosts }>();
+
+/** Everything in one input, whatever its format. Bad records become rejects, and other kinds of file are passed over. */
+export async function* readInput(
+  input: Input,
+  { settings, log, signal }: { settings: Settings; log: Log; signal?: AbortSignal },
+): AsyncIterable<Piece> {
+  const options = readOptionsOf(settings);
+  const encoding = settings.get(ENCODING);
+  const temporary = new TemporaryFolder();
+  const skipped: string[] = [];
+  let bytesRead = 0;
+  let hasContent = false;
+  try {
+    for await (const member of openMembers(input.path, { signal, onProgress: (count) => (bytesRead = count) })) {
+      const origin = member.name;
+      try {
+        if (member.kind === 'damage') throw new DamagedData(member.cause);
+        for await (const content of readMember(member, encoding, { origin, options, log, temporary })) {
+          signal?.throwIfAborted();
+          hasContent = true;
+          yield { ...content, bytesRead };
+        }
+      } catch (error) {
+        if (error instanceof DamagedData) {
+          log.warn(`${origin} could not be read to its end: ${error.message}.`);
+          yield {
+            kind: 'batch',
+            batch: { posts: [], rejects: [rejectOf(origin, undefined, error.message)] },
+            bytesRead,
+          };
+        } else if (error instanceof NotPosts) {
+          skipped.push(origin);
+          if (!otherContents.get(input)?.found.remedy) otherContents.set(input, { name: origin, found: error });
+        } else throw error;
+      }
+    }
+    if (hasContent && skipped.length > 0) {
+      log.info(
+        `Passed over ${skipped[0]}${skipped.length > 1 ? ` and ${skipped.length - 1} more` : ''}, with no posts.`,
+      );
+    }
+    yield { kind: 'batch', batch: { posts: [] }, bytesRead: input.size ?? bytesRead };
+  } catch (error) {
+    if (!signal?.aborted) throw error;
+  } finally {
+    await temporary.remove();
+  }
+}
+
+/** Says what an input that has been read, and gave no posts, held instead. */
+export async function explainNoPosts(input: Input, rejects: readonly Reject[]): Promise<WarbleError> {
+  const name = displayName(input.path);
+  const explain = (found: string, remedy = USUAL_REMEDY): WarbleError =>
+    new WarbleError(`Found no posts in ${name}: ${found}.`, remedy);
+  const [first] = rejects;
+  const other = otherContents.get(input);
+  if (first) {
+    const remedy = first.cause.startsWith(NOT_A_POST)
+      ? COLUMN_REMEDY
+      : first.line
+        ? 'Mend the file, or choose other columns with --column.'
+        : 'Check that the file is whole.';
+    return explain(first.line ? `line ${first.line}: ${first.cause}` : first.cause, remedy);
+  }
+  if (other)
+    return explain(
+      `${other.name.startsWith(`${name}/`) ? other.name : 'it'} is ${other.found.message}`,
+      other.found.remedy,
+    );
+  return explain('it holds only notices, deletions or empty results');
+}

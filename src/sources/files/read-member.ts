@@ -1,0 +1,66 @@
+import { delimitedRows } from '../../formats/delimited.js';
+import { toUtf8 } from '../../formats/encodings.js';
+import { jsonValues } from '../../formats/json-values.js';
+import { NOT_RECORDS, sniff } from '../../formats/sniff.js';
+import type { Member } from '../../formats/unpack.js';
+import { asContent, type Content, type FileContext, NotPosts } from './context.js';
+import { kindOfLine, postsInLines, postsInValues } from './read-json.js';
+import { postsInRows } from './read-table.js';
+
+/** The files of an X account archive start by naming what they hold. The others hold likes and private messages. */
+const ARCHIVE_PART = /^window\.YTD\.(\w+)\.part\d+/;
+const PARTS_WITH_POSTS = ['tweet', 'tweets', 'community_tweet'];
+
+/** The posts in one file. Throws `NotPosts` if it holds something else, and `DamagedData` after what was readable. */
+export async function* readMember(
+  member: Exclude<Member, { kind: 'damage' }>,
+  encoding: string | undefined,
+  context: FileContext,
+): AsyncIterable<Content> {
+  if (member.kind === 'other') throw new NotPosts(member.what);
+  if (member.kind === 'workbook') return yield* readWorkbook(member, context);
+  if (member.kind === 'parquet') {
+    const { parquetValues } = await import('../../formats/parquet.js');
+    return yield* asContent(postsInValues(parquetValues(member.path), context));
+  }
+
+  let guess: string | undefined;
+  let kind: ReturnType<typeof kindOfLine>;
+  const text = toUtf8(member.bytes, { encoding, onGuess: (name) => (guess = name) });
+  const { layout, start, all } = await sniff(text, (line) => {
+    kind = kindOfLine(line, context.options);
+    return kind !== undefined;
+  });
+  const part = ARCHIVE_PART.exec(start)?.[1];
+  if (part && !PARTS_WITH_POSTS.includes(part))
+    throw new NotPosts(`the ${part} part of an X archive, whose posts are in tweets.js`);
+  if (layout === 'json-lines') yield* postsInLines(all, kind === 'loose', context);
+  else if (layout === 'json') yield* asContent(postsInValues(jsonValues(all), context));
+  else if (layout === 'table') yield* asContent(postsInRows(delimitedRows(all), context));
+  else throw new NotPosts(NOT_RECORDS[layout]);
+  if (guess) {
+    context.log.warn(
+      `${context.origin} has bytes that are not UTF-8, which were read as ${guess}. If its text looks wrong, give --encoding.`,
+    );
+  }
+}
+
+/** Reads every sheet that holds posts. */
+async function* readWorkbook(
+  { files }: Extract<Member, { kind: 'workbook' }>,
+  context: FileContext,
+): AsyncIterable<Content> {
+  const { sheetsOf } = await import('../../formats/workbook.js');
+  let hasPosts = false;
+  let other: NotPosts | undefined;
+  for await (const { name, rows } of sheetsOf(files)) {
+    try {
+      yield* asContent(postsInRows(rows, { ...context, origin: `${context.origin} (sheet ${name})` }));
+      hasPosts = true;
+    } catch (error) {
+      if (!(error instanceof NotPosts)) throw error;
+      if (!other?.remedy) other = error;
+    }
+  }
+  if (!hasPosts) throw other ?? new NotPosts('a workbook with no sheets');
+}

@@ -1,0 +1,88 @@
+import { type Row, type Table, tableOf } from '../../formats/rows.js';
+import { Picker } from '../shapes/loose/picker.js';
+import { shapeOf } from '../shapes/record-reader.js';
+import type { Fields } from '../shapes/shape.js';
+import { fieldsOf } from '../shapes/values.js';
+import { contentsOf } from '../shapes/wrappers.js';
+import type { SourceBatch } from '../source.js';
+import { Collector } from './collector.js';
+import { type ColumnPlan, headerScore, planColumns } from './columns.js';
+import { type FileContext, NotPosts } from './context.js';
+
+/** The posts in the rows of a CSV file or a sheet. */
+export async function* postsInRows(batches: AsyncIterable<Row[]>, context: FileContext): AsyncIterable<SourceBatch> {
+  const { origin, options, log, temporary } = context;
+  const table = await tableOf(batches, headerScore(options));
+  const plan = planColumns(table, options);
+  const picker = new Picker(plan.chosen);
+  const jsonColumn = options.columns ? -1 : findJsonColumn(table);
+  if (jsonColumn < 0) checkColumns(table, plan, picker);
+  if (jsonColumn < 0 && plan.guesses.length > 0) {
+    log.warn(`${origin}: reading ${plan.guesses.join(', ')}. If that is wrong, give --column FIELD=NAME.`);
+  }
+
+  const collector = new Collector(origin, options, temporary);
+  const { names } = plan;
+  // twarc writes a line break as \n, to keep each post on one line.
+  const escapesLines = names.some((name) => name.startsWith('__twarc'));
+  for await (const rows of table.rows) {
+    for (const { line, cells, problem } of rows) {
+      if (problem) collector.reject(line, problem, cells.join(''));
+      else if (jsonColumn >= 0) collector.addJson(cells[jsonColumn] ?? '', line);
+      else {
+        const fitted = fit(cells, names, picker);
+        const picks = picker.pick(recordOf(names, fitted ?? []));
+        if (escapesLines && typeof picks.text?.value === 'string')
+          picks.text.value = picks.text.value.replaceAll('\\n', '\n');
+        if (fitted) collector.addPicks(picks, line, cells);
+        else collector.reject(line, `the row has ${cells.length} cells, where the table has ${names.length}`, cells);
+      }
+    }
+    yield* collector.take(false);
+  }
+  yield* collector.take(true);
+}
+
+function recordOf(names: readonly string[], cells: readonly string[]): Fields {
+  const record: Record<string, string> = {};
+  for (const [index, name] of names.entries()) if (name) record[name] = cells[index] ?? '';
+  return record;
+}
+
+/** A row with too many cells has lost its alignment, unless they are just a last column of text that was not quoted. */
+function fit(cells: string[], names: readonly string[], picker: Picker): string[] | undefined {
+  if (cells.length <= names.length || cells.slice(names.length).every((cell) => cell.trim() === '')) return cells;
+  const last = names.length - 1;
+  if (picker.pick(recordOf(names, cells)).text?.column !== names[last]) return undefined;
+  return [...cells.slice(0, last), cells.slice(last).join(',')];
+}
+
+/** A database's export may keep each post whole, as JSON, in one column. */
+function findJsonColumn({ header, sample }: Table): number {
+  return (sample[0]?.cells ?? []).findIndex((cell, index) =>
+    contentsOf({ [header?.[index] ?? '']: cell }).some((content) => shapeOf(fieldsOf(content))),
+  );
+}
+
+function checkColumns({ header, sample }: Table, { names, missing }: ColumnPlan, picker: Picker): void {
+  const [first] = sample;
+  const shorten = (text: string, length: number): string => (text.length > length ? `${text.slice(0, length)}…` : text);
+  const start = shorten((header ?? first?.cells ?? []).join(', '), 400);
+  if (start === '') throw new NotPosts('empty');
+  if (names.length === 1 && !picker.pick(recordOf(names, [])).id && !/^\d+$/.test(start)) {
+    throw new NotPosts(`text with no columns of times or ids, which starts "${shorten(start, 80)}"`);
+  }
+  const table = header
+    ? `a table with the columns ${start}`
+    : `a table with no header, which starts ${shorten(start, 120)}`;
+  if (missing.length > 0)
+    throw new NotPosts(table, `Check --column ${missing.join(' and --column ')}, which names none of them.`);
+  if (!first) throw new NotPosts(`${table}, and no rows`);
+  const picks = sample.map(({ cells }) => picker.pick(recordOf(names, cells)));
+  if (!picks.some(({ text }) => text)) {
+    throw new NotPosts(`${table}, and none of them holds a post's text`, 'Name the right one with --column text=NAME.');
+  }
+  if (!picks.some(({ time, id, url }) => time ?? /\d{17}/.test(`${id?.value} ${url?.value}`))) {
+    throw new NotPosts(`${table}, and none of them holds a post's time`, 'Name the right one with --column time=NAME.');
+  }
+}
