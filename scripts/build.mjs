@@ -27,16 +27,17 @@ const node = await build({
   target: 'node20',
 });
 node.outputFiles.forEach(install);
+await import('./build-gazetteer.mjs');
+await import('./build-language.mjs');
 
 const page = await build({
   ...shared,
-  entryPoints: ['src/web/index.html', 'src/web/main.ts'].filter(existsSync),
+  entryPoints: ['src/web/index.html', 'src/web/icon.svg', 'src/web/main.tsx'],
   outdir: 'dist/web',
   bundle: true,
-  splitting: true,
   minify: true,
   target: 'es2022',
-  loader: { '.html': 'copy' },
+  loader: { '.html': 'copy', '.svg': 'copy' },
 });
 page.outputFiles.forEach(install);
 writeFileSync('dist/.built', '');

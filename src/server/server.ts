@@ -1,24 +1,18 @@
 import { type AddressInfo, isIPv6 } from 'node:net';
-import swagger from '@fastify/swagger';
 import websocket from '@fastify/websocket';
 import { type FastifyInstance, fastify } from 'fastify';
 import { codeOf, messageOf, WarbleError } from '../common/errors.js';
 import { toJson } from '../common/json.js';
-import type { Monitor } from '../common/monitor.js';
 import type { Settings } from '../common/settings.js';
-import type { Scorer } from '../sentiment/scorer.js';
-import type { Store } from '../store/store.js';
 import { folderToken, guardAccess, isLoopback } from './access.js';
-import { addPageRoutes } from './routes/page.js';
+import { addDashboard, type DashboardOptions } from './dashboard.js';
+import { describeFailure } from './http-error.js';
 import { addProbeRoutes } from './routes/probes.js';
+import { explainInvalid } from './routes/schemas.js';
 import { ALLOW_HOST, HOST, PORT } from './settings.js';
 
-export interface ServerOptions {
-  store: Store;
-  monitor: Monitor;
+export interface ServerOptions extends DashboardOptions {
   settings: Settings;
-  scorer?: Scorer;
-  engineName: string;
   /** Serve only /healthz and /metrics. */
   healthOnly?: boolean;
 }
@@ -36,22 +30,43 @@ export async function startServer(options: ServerOptions): Promise<Server> {
   const givenToken = settings.secret('token');
   const madeToken = givenToken || isLoopback(host) ? undefined : folderToken(store.folder);
 
-  const app = fastify({ forceCloseConnections: true, ajv: { customOptions: { removeAdditional: false } } });
-  app.setSerializerCompiler(() => toJson);
-  app.setReplySerializer(toJson);
-  // This comes before the guard, as it is what closes the socket of a refused upgrade.
-  await app.register(websocket, { options: { maxPayload: 64 * 1024 } });
+  const app = await createApp();
   guardAccess(app, { host, allowedHosts: settings.get(ALLOW_HOST), token: givenToken ?? madeToken });
-  if (!healthOnly) {
-    await app.register(swagger, { openapi: {} });
-    addPageRoutes(app);
-  }
+  if (!healthOnly) await addDashboard(app, options);
   addProbeRoutes(app, store, monitor);
   await listen(app, host, port);
 
   const shownHost = host === '0.0.0.0' || host === '::' ? 'localhost' : isIPv6(host) ? `[${host}]` : host;
   const origin = `http://${shownHost}:${(app.server.address() as AddressInfo).port}`;
   return { url: madeToken && !healthOnly ? `${origin}/?token=${madeToken}` : origin, close: () => app.close() };
+}
+
+async function createApp(): Promise<FastifyInstance> {
+  const app = fastify({
+    forceCloseConnections: true,
+    schemaErrorFormatter: explainInvalid,
+    ajv: { customOptions: { removeAdditional: false } },
+  });
+  // Response schemas only describe the API. Compiling them to serializers would slow start-up for nothing.
+  app.setSerializerCompiler(() => toJson);
+  app.setReplySerializer(toJson);
+  app.setErrorHandler((error, _request, reply) => {
+    const { status, message } = describeFailure(error);
+    return reply.code(status).type('application/json').removeHeader('content-disposition').send({ error: message });
+  });
+  app.setNotFoundHandler((_request, reply) =>
+    reply.code(404).send({ error: 'There is no such route. /api/openapi.json lists them.' }),
+  );
+  // This comes before any guard, as it is what closes the socket of a refused upgrade.
+  await app.register(websocket, {
+    options: { maxPayload: 64 * 1024 },
+    // A polite close would wait half a minute for a client that has stopped reading.
+    preClose(this: FastifyInstance) {
+      for (const socket of this.websocketServer.clients) socket.terminate();
+      return Promise.resolve();
+    },
+  });
+  return app;
 }
 
 async function listen(app: FastifyInstance, host: string, port: number): Promise<void> {

@@ -1,0 +1,174 @@
+import { Type } from '@sinclair/typebox';
+import {
+  basis,
+  count,
+  keysOf,
+  limit,
+  nullable,
+  oneOf,
+  periodParameters,
+  range,
+  scopeParameters,
+  time,
+} from './fields.js';
+import { STEPS } from './scope.js';
+
+const { Array: list, Boolean: flag, Number: number, Object: object, Optional: optional, String: text } = Type;
+
+const polarity = nullable(number(), 'The mean, from -1 to 1, of the posts that have a score');
+const openFrom = nullable(time(), 'Counts from this time on may still grow. Null when all are final');
+const seriesParameters = {
+  ...scopeParameters,
+  step: optional(oneOf(keysOf(STEPS), 'The length of a point. It is raised when there would be over 2,000')),
+};
+const series = { ...basis, step: count('The length of a point, in milliseconds'), openFrom };
+const engagement = { posts: count(), retweets: count(), likes: count(), followers: count() };
+const sentiments = { negative: count(), neutral: count(), positive: count(), unscored: count(), polarity };
+const located = { tagged: count('Posts whose author tagged a place'), estimated: count('Posts placed by estimate') };
+const choices = list(object({ value: text(), count: count() }));
+
+/** The panels that describe the posts of a period. */
+export const POST_PANELS = {
+  period: {
+    summary: 'The period that these parameters stand for',
+    parameters: periodParameters,
+    result: object({
+      ...range,
+      kind: oneOf(['recent', 'all', 'fixed']),
+      length: nullable(count(), 'The length of a recent period, in milliseconds'),
+      outliers: count('Posts dated so far from the rest that the period leaves them out'),
+    }),
+  },
+  cloud: {
+    summary: 'The commonest hashtags, with their sentiment',
+    parameters: {
+      ...scopeParameters,
+      tags: optional(oneOf(['english', 'all'], 'Whose hashtags. The default is English posts, unless they have few')),
+      limit: limit(80, 500),
+    },
+    result: object({
+      ...basis,
+      openFrom,
+      tags: oneOf(['english', 'all']),
+      words: list(
+        object({
+          tag: text(),
+          count: count(),
+          polarity,
+          rising: flag({
+            description: 'Its share of hashtags in the last quarter of the period is twice its share before',
+          }),
+        }),
+      ),
+    }),
+  },
+  countries: {
+    summary: 'Posts by country: in all, in the latest window, and over time',
+    parameters: scopeParameters,
+    result: object({
+      ...basis,
+      posts: count('All posts, located or not'),
+      ...located,
+      latest: nullable(object({ ...range, open: flag() }), 'The last window that has a country'),
+      trend: object({ from: time(), step: count(), points: count() }),
+      countries: list(
+        object({
+          code: text(),
+          ...located,
+          latest: object(located),
+          trend: list(count(), { description: 'Tagged plus estimated at each step, for the first 20 countries' }),
+        }),
+      ),
+    }),
+  },
+  places: {
+    summary: 'Posts with an exact point, in cells of a tenth of a degree',
+    parameters: { ...scopeParameters, limit: limit(1500, 5000) },
+    result: object({
+      ...basis,
+      posts: count(),
+      cellCount: count(),
+      cells: list(object({ lon: number(), lat: number(), count: count() })),
+    }),
+  },
+  activity: {
+    summary: 'Posts, retweets, likes and followers over time. Points with no posts are left out',
+    parameters: seriesParameters,
+    result: object({
+      ...series,
+      total: object(engagement),
+      previous: nullable(count(), 'Posts in as long a time, one period earlier, if the store goes back that far'),
+      points: list(object({ time: time(), ...engagement })),
+      gaps: list(object({ ...range, source: text(), reason: text() })),
+    }),
+  },
+  sentiment: {
+    summary: 'Sentiment over time. Points with no scored posts are left out',
+    parameters: seriesParameters,
+    result: object({
+      ...series,
+      total: object(sentiments),
+      previous: nullable(number(), 'The mean polarity one period earlier, if the store goes back that far'),
+      points: list(object({ time: time(), ...sentiments })),
+    }),
+  },
+  accounts: {
+    summary: 'The most active verified accounts',
+    parameters: { ...scopeParameters, limit: limit(10, 500) },
+    result: object({ ...basis, accounts: list(object({ author: text(), posts: count() })) }),
+  },
+  posts: {
+    summary: 'Posts, without those that were deleted',
+    parameters: {
+      ...scopeParameters,
+      order: optional(oneOf(['latest', 'top'], '`top` is by retweets plus likes, then followers, without retweets')),
+      scored: optional(flag({ description: 'Only posts that the scoring job has handled' })),
+      limit: limit(20, 500),
+    },
+    result: object({
+      ...basis,
+      posts: list(
+        object({
+          id: text(),
+          time: time(),
+          network: text(),
+          name: nullable(text()),
+          author: nullable(text()),
+          text: text(),
+          language: nullable(text()),
+          country: nullable(text()),
+          estimated: flag({ description: 'Whether the country is an estimate' }),
+          retweets: nullable(count()),
+          likes: nullable(count()),
+          followers: nullable(count()),
+          url: nullable(text(), 'Always http or https'),
+          sentiment: nullable(text(), 'Null when the scoring job has not handled the post'),
+          polarity: nullable(number()),
+          model: nullable(text()),
+        }),
+      ),
+    }),
+  },
+  facets: {
+    summary: 'The networks and languages of a period',
+    parameters: periodParameters,
+    result: object({ ...basis, networks: choices, languages: choices }),
+  },
+  alerts: {
+    summary: 'Hashtag bursts and sentiment swings, newest first',
+    parameters: { ...periodParameters, limit: limit(100, 500) },
+    result: object({
+      alerts: list(
+        object({
+          id: text(),
+          kind: oneOf(['burst', 'sentiment']),
+          subject: text({ description: 'The hashtag, or the way that sentiment swung' }),
+          ...range,
+          value: number({ description: 'Distinct authors, or mean polarity' }),
+          baseline: number(),
+          message: text(),
+        }),
+      ),
+    }),
+  },
+};

@@ -1,0 +1,52 @@
+import type { Monitor } from '../common/monitor.js';
+import { HOUR } from '../common/time.js';
+import { listRelations, type Relation, type RelationProgress } from '../store/relations.js';
+import type { Store } from '../store/store.js';
+import { type Extent, ExtentTracker } from './extent.js';
+
+export type KnownRelation = Relation & RelationProgress;
+
+/** What every panel needs to know before it can write its SQL. */
+export interface Catalog {
+  relations: KnownRelation[];
+  /** Undefined while there are no posts. */
+  extent: Extent | undefined;
+}
+
+/** Loads the catalog on demand, and at most once for each write to the store. */
+export class CatalogCache {
+  readonly close: () => void;
+  private readonly tracker = new ExtentTracker();
+  private latest: Promise<Catalog> | undefined;
+  private stale = true;
+
+  constructor(
+    private readonly store: Store,
+    private readonly monitor: Monitor,
+  ) {
+    this.close = store.onCommit(() => {
+      this.stale = true;
+    });
+  }
+
+  get(): Promise<Catalog> {
+    if (this.latest && !this.stale) return this.latest;
+    this.stale = false;
+    // One load follows another, as they share the tracker.
+    const load = (): Promise<Catalog> => this.load();
+    this.latest = this.latest?.then(load, load) ?? load();
+    this.latest.catch(() => {
+      this.stale = true;
+    });
+    return this.latest;
+  }
+
+  private load(): Promise<Catalog> {
+    return this.store.read(async (session) => {
+      const relations = await listRelations(session);
+      const raw = relations.find(({ name, kind }) => name === 'RAWSTREAM' && kind === 'stream');
+      const trustedUntil = this.monitor.input === 'live' ? Date.now() + HOUR : 0;
+      return { relations, extent: raw && (await this.tracker.update(session, raw, trustedUntil)) };
+    });
+  }
+}

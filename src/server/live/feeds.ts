@@ -1,0 +1,137 @@
+import type { LiveMessage, PanelName } from '../../api/panels.js';
+import { FILTER_NAMES } from '../../api/scope.js';
+import { toJson } from '../../common/json.js';
+import type { Monitor } from '../../common/monitor.js';
+import { SECOND } from '../../common/time.js';
+import type { Store } from '../../store/store.js';
+import { describeFailure } from '../http-error.js';
+import type { PanelReader } from '../panel-reader.js';
+import { Lane, type Pace, type Refresh } from './lane.js';
+
+export interface Watcher {
+  offer(path: string, message: Buffer): void;
+}
+
+export interface PanelRequest {
+  name: PanelName;
+  parameters: Record<string, unknown>;
+}
+
+type LaneName = 'posts' | 'panels' | 'clock';
+
+interface Feed {
+  watchers: Set<Watcher>;
+  lane: LaneName;
+  refresh: Refresh;
+  /** Aborts when nobody watches any more. */
+  wanted: AbortController;
+  /** Undefined until the first answer. */
+  latest?: Buffer;
+  changed: boolean;
+}
+
+/** A replay uses every core, so whatever the page takes comes out of its speed. */
+const PACES: Record<LaneName, Record<'live' | 'replay', Pace>> = {
+  posts: { live: { intervalMs: 80, share: 0.4 }, replay: { intervalMs: 500, share: 0.04 } },
+  panels: { live: { intervalMs: SECOND, share: 0.2 }, replay: { intervalMs: SECOND, share: 0.08 } },
+  clock: { live: { intervalMs: 0, share: 0.2 }, replay: { intervalMs: 0, share: 0.04 } },
+};
+
+function laneOf({ name, parameters }: PanelRequest): LaneName {
+  if (name === 'status' || name === 'health') return 'clock';
+  // A search may scan the whole period, and would hold up everyone's latest posts.
+  const isCheap = parameters.order !== 'top' && FILTER_NAMES.every((filter) => parameters[filter] === undefined);
+  return name === 'posts' && isCheap ? 'posts' : 'panels';
+}
+
+/** Keeps watched panels up to date. Each is computed and encoded once, however many sockets watch it. */
+export class Feeds {
+  private readonly feeds = new Map<string, Feed>();
+  private readonly lanes: Record<LaneName, Lane>;
+  private readonly stopListening: () => void;
+  private clock: NodeJS.Timeout | undefined;
+  private input: Monitor['input'];
+
+  constructor(
+    store: Store,
+    private readonly monitor: Monitor,
+    private readonly reader: Pick<PanelReader, 'read'>,
+  ) {
+    const lane = (name: LaneName): Lane => new Lane(() => PACES[name][monitor.input === 'replay' ? 'replay' : 'live']);
+    this.lanes = { posts: lane('posts'), panels: lane('panels'), clock: lane('clock') };
+    this.input = monitor.input;
+    this.stopListening = store.onCommit(() => this.refresh('posts', 'panels'));
+  }
+
+  get size(): number {
+    return this.feeds.size;
+  }
+
+  watch(watcher: Watcher, path: string, request: PanelRequest): void {
+    const feed = this.feeds.get(path) ?? this.open(path, request);
+    feed.watchers.add(watcher);
+    if (feed.latest) watcher.offer(path, feed.latest);
+    // The monitor changes without a write to the store.
+    this.clock ??= setInterval(() => this.tick(), SECOND);
+  }
+
+  unwatch(watcher: Watcher, path: string): void {
+    const feed = this.feeds.get(path);
+    if (!feed?.watchers.delete(watcher) || feed.watchers.size > 0) return;
+    feed.wanted.abort();
+    this.lanes[feed.lane].cancel(feed.refresh);
+    this.feeds.delete(path);
+    if (this.feeds.size > 0) return;
+    clearInterval(this.clock);
+    this.clock = undefined;
+  }
+
+  async close(): Promise<void> {
+    this.stopListening();
+    clearInterval(this.clock);
+    await Promise.all(Object.values(this.lanes).map((lane) => lane.stop()));
+  }
+
+  private tick(): void {
+    this.refresh('clock');
+    if (this.input !== this.monitor.input) this.refresh('posts', 'panels');
+    this.input = this.monitor.input;
+  }
+
+  private refresh(...lanes: LaneName[]): void {
+    for (const feed of this.feeds.values()) {
+      if (!lanes.includes(feed.lane)) continue;
+      if (feed.latest) this.lanes[feed.lane].request(feed.refresh);
+      else feed.changed = true;
+    }
+  }
+
+  private open(path: string, request: PanelRequest): Feed {
+    const feed: Feed = {
+      watchers: new Set(),
+      lane: laneOf(request),
+      wanted: new AbortController(),
+      changed: false,
+      refresh: async () => {
+        const message = Buffer.from(toJson(await this.answer(path, request, feed.wanted.signal)));
+        if (feed.latest?.equals(message)) return;
+        feed.latest = message;
+        for (const watcher of feed.watchers) watcher.offer(path, message);
+      },
+    };
+    this.feeds.set(path, feed);
+    // Someone is waiting for the first answer, so it does not queue in a lane.
+    void feed.refresh().then(() => {
+      if (feed.changed && !feed.wanted.signal.aborted) this.lanes[feed.lane].request(feed.refresh);
+    });
+    return feed;
+  }
+
+  private async answer(path: string, { name, parameters }: PanelRequest, signal: AbortSignal): Promise<LiveMessage> {
+    try {
+      return { path, data: await this.reader.read(name, parameters, signal) };
+    } catch (error) {
+      return { path, error: describeFailure(error).message };
+    }
+  }
+}

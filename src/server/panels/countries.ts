@@ -1,0 +1,91 @@
+import type { ResultOf } from '../../api/panels.js';
+import type { Range } from '../../api/scope.js';
+import { MINUTE } from '../../common/time.js';
+import { chooseStep, floorTo, widen } from '../period.js';
+import { COUNTRY, IS_TAGGED, type Reading } from '../reading.js';
+
+const TRENDS = 20;
+const TREND_POINTS = 60;
+const MOST_COUNTRIES = 300;
+
+interface CountryRow {
+  /** Null in the row that counts every post. */
+  code: string | null;
+  tagged: number;
+  estimated: number;
+  posts: number;
+  latestTagged: number;
+  latestEstimated: number;
+  latestStart: number | null;
+  trend: { point: number; count: number }[] | null;
+}
+
+function fromTables(reading: Reading, range: Range): string {
+  const parts = [`SELECT WINDOWSTART, PLACE_COUNTRY_CODE, CT, 0, 0 FROM ${reading.table('COUNTRY_COUNT', range)}`];
+  if (reading.has('ESTIMATED_COUNTRY_COUNT')) {
+    const estimates = reading.table('ESTIMATED_COUNTRY_COUNT', range);
+    parts.push(`SELECT WINDOWSTART, ESTIMATED_COUNTRY_CODE, 0, CT, 0 FROM ${estimates}`);
+  }
+  // Like the countries' tables, and unlike the streams, this still counts posts that were deleted.
+  const posts = reading.has('ENGAGEMENT')
+    ? `coalesce(sum(POSTS), 0) FROM ${reading.table('ENGAGEMENT', range)}`
+    : `count(*) FROM ${reading.posts(range)}`;
+  parts.push(`SELECT 0, NULL, 0, 0, ${posts}`);
+  return parts.join(' UNION ALL ');
+}
+
+function fromPosts(reading: Reading, range: Range, windowMs: number): string {
+  return `SELECT ROWTIME // ${windowMs} * ${windowMs}, ${COUNTRY}, count_if(${IS_TAGGED}), count_if(NOT ${IS_TAGGED}),
+                 count(*)
+          FROM ${reading.posts(range)} GROUP BY 1, 2`;
+}
+
+export async function readCountries(reading: Reading): Promise<ResultOf<'countries'>> {
+  const covered = reading.cover('COUNTRY_COUNT');
+  const range = covered ?? reading.period;
+  const windowMs = reading.has('COUNTRY_COUNT') ? reading.window('COUNTRY_COUNT').sizeMs : 2 * MINUTE;
+  const occupied = widen(reading.occupied(range) ?? range, windowMs);
+  const step = chooseStep(occupied, windowMs, TREND_POINTS);
+  const start = floorTo(occupied.from, step);
+  const points = Math.ceil((occupied.to - start) / step);
+
+  const rows = await reading.rows<CountryRow>(`
+    WITH counts (time, code, tagged, estimated, posts) AS MATERIALIZED (
+      ${covered ? fromTables(reading, range) : fromPosts(reading, range, windowMs)}),
+    latest AS (SELECT max(time) AS latestStart FROM counts WHERE code IS NOT NULL),
+    totals AS MATERIALIZED (
+      SELECT code, sum(tagged) AS tagged, sum(estimated) AS estimated, sum(posts) AS posts, latestStart,
+             sum(if(time = latestStart, tagged, 0)) AS latestTagged,
+             sum(if(time = latestStart, estimated, 0)) AS latestEstimated
+      FROM counts, latest GROUP BY code, latestStart),
+    leaders AS (SELECT code FROM totals WHERE code IS NOT NULL ORDER BY tagged + estimated DESC, code LIMIT ${TRENDS}),
+    steps AS (
+      SELECT code, (time - ${start}) // ${step} AS point, sum(tagged + estimated) AS count
+      FROM counts SEMI JOIN leaders USING (code) GROUP BY 1, 2)
+    SELECT * FROM totals LEFT JOIN (SELECT code, list({point: point, count: count}) AS trend FROM steps GROUP BY code)
+      USING (code)
+    ORDER BY code IS NOT NULL, tagged + estimated DESC, code LIMIT ${MOST_COUNTRIES}`);
+
+  const countries = rows.flatMap(({ code, tagged, estimated, latestTagged, latestEstimated, trend }) => {
+    if (code === null) return [];
+    const counts = new Map(trend?.map(({ point, count }) => [point, count]));
+    return {
+      code,
+      tagged,
+      estimated,
+      latest: { tagged: latestTagged, estimated: latestEstimated },
+      trend: trend ? Array.from({ length: points }, (_, point) => counts.get(point) ?? 0) : [],
+    };
+  });
+  const latestStart = rows[0]?.latestStart ?? null;
+  const latest = latestStart === null ? null : { from: latestStart, to: latestStart + windowMs };
+  return {
+    ...reading.basis(range),
+    posts: rows.reduce((sum, { posts }) => sum + posts, 0),
+    tagged: countries.reduce((sum, { tagged }) => sum + tagged, 0),
+    estimated: countries.reduce((sum, { estimated }) => sum + estimated, 0),
+    latest: latest && { ...latest, open: reading.openFrom('COUNTRY_COUNT', latest) !== null },
+    trend: { from: start, step, points },
+    countries,
+  };
+}

@@ -1,0 +1,63 @@
+import type { PanelName, ParametersOf, ResultOf } from '../../api/panels.js';
+import { toJson } from '../../common/json.js';
+import { quoteName, quoteText } from '../../common/sql-text.js';
+import type { Reading } from '../reading.js';
+import { describePosts, listedPosts } from './posts.js';
+import { findRelation, relationRows } from './relations.js';
+
+const [TEXT, COUNT, NUMBER, TIME] = ['VARCHAR', 'BIGINT', 'DOUBLE', 'TIMESTAMP'] as const;
+
+/** SQL that gives these rows back, typed, for the export writers. */
+function selectRows<Item>(rows: readonly Item[], columns: { [Name in keyof Item]?: string }): string {
+  const entries = Object.entries(columns) as [string, string][];
+  const shape = Object.fromEntries(entries.map(([name, type]) => [name, type === TIME ? COUNT : type]));
+  const list = entries.map(([name, type]) => {
+    const field = `item.${quoteName(name)}`;
+    return `${type === TIME ? `epoch_ms(${field})` : field} AS ${quoteName(name)}`;
+  });
+  return `SELECT ${list} FROM (SELECT unnest(from_json(${quoteText(toJson(rows))}, ${quoteText(toJson([shape]))})) AS item)`;
+}
+
+/** How each panel's answer becomes one flat table. */
+export const PANEL_SHEETS = {
+  cloud: ({ words }) => selectRows(words, { tag: TEXT, count: COUNT, polarity: NUMBER }),
+  countries: ({ countries }) => selectRows(countries, { code: TEXT, tagged: COUNT, estimated: COUNT }),
+  places: ({ cells }) => selectRows(cells, { lon: NUMBER, lat: NUMBER, count: COUNT }),
+  activity: ({ points }) =>
+    selectRows(points, { time: TIME, posts: COUNT, retweets: COUNT, likes: COUNT, followers: COUNT }),
+  sentiment: ({ points }) =>
+    selectRows(points, {
+      time: TIME,
+      negative: COUNT,
+      neutral: COUNT,
+      positive: COUNT,
+      unscored: COUNT,
+      polarity: NUMBER,
+    }),
+  accounts: ({ accounts }) => selectRows(accounts, { author: TEXT, posts: COUNT }),
+  alerts: ({ alerts }) =>
+    selectRows(alerts, {
+      from: TIME,
+      to: TIME,
+      kind: TEXT,
+      subject: TEXT,
+      value: NUMBER,
+      baseline: NUMBER,
+      message: TEXT,
+    }),
+} satisfies { [Name in PanelName]?: (result: ResultOf<Name>) => string };
+
+/** The panels whose export is every row that matches, and not only those on show. */
+export const WHOLE_SHEETS = {
+  posts: (reading, parameters) => {
+    const { period } = reading;
+    const posts = describePosts(
+      reading,
+      listedPosts(reading, period, parameters),
+      period,
+      parameters.order ?? 'latest',
+    );
+    return `SELECT * REPLACE (epoch_ms(time) AS time) FROM (${posts})`;
+  },
+  relation: ({ catalog }, { name }) => relationRows(findRelation(catalog, name)),
+} satisfies { [Name in PanelName]?: (reading: Reading, parameters: ParametersOf<Name>) => string };

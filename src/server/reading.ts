@@ -1,0 +1,148 @@
+import { FILTER_NAMES, type FilterName, type Range, type Scope } from '../api/scope.js';
+import type { Row } from '../common/json.js';
+import { quoteText } from '../common/sql-text.js';
+import { DEFAULT_NETWORK } from '../post/post.js';
+import { logName } from '../store/relations.js';
+import type { Session } from '../store/session.js';
+import type { Catalog, KnownRelation } from './catalog.js';
+import { HttpError } from './http-error.js';
+import { type Period, widen } from './period.js';
+
+// Facts about a row of RAWSTREAM. They follow ksql/, so that a filter finds the posts that a table counted.
+export const NETWORK = `coalesce(NETWORK, '${DEFAULT_NETWORK}')`;
+export const IS_TAGGED = '(PLACE.COUNTRY IS NOT NULL AND PLACE.COUNTRYCODE IS NOT NULL)';
+export const COUNTRY = `CASE WHEN ${IS_TAGGED} THEN PLACE.COUNTRYCODE ELSE ESTIMATEDCOUNTRYCODE END`;
+
+type IdsIn = (stream: string, condition: string) => string;
+
+const CONDITIONS: Record<FilterName, (value: string, idsIn: IdsIn) => string> = {
+  hashtag: (tag, idsIn) => idsIn('HASHSTREAM', `HASHTAG = ${quoteText(tag.replace(/^#(?=.)/, '').toLowerCase())}`),
+  country: (code) => `upper(${COUNTRY}) = upper(${quoteText(code)})`,
+  network: (network) => `${NETWORK} = ${quoteText(network)}`,
+  language: (language) => `LANG = ${quoteText(language)}`,
+  sentiment: (sentiment, idsIn) => idsIn('SENTIMENTSTREAM', `SENTIMENT = ${quoteText(sentiment)}`),
+  author: (author) => `lower("USER".SCREENNAME) = lower(${quoteText(author.replace(/^@(?=.)/, ''))})`,
+  // Several times faster than lowering the case of every post.
+  text: (text) => `regexp_matches(TEXT, ${quoteText(text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'))}, 'i')`,
+};
+
+export const during = (column: string, { from, to }: Range): string => `${column} >= ${from} AND ${column} < ${to}`;
+
+/** One panel's view of the store: a snapshot, a period and filters. It writes the SQL that panels select from. */
+export class Reading {
+  readonly filtered: boolean;
+  private readonly used = new Set<string>();
+
+  constructor(
+    readonly session: Session,
+    readonly catalog: Catalog,
+    readonly period: Period,
+    private readonly scope: Scope,
+  ) {
+    this.filtered = FILTER_NAMES.some((name) => scope[name] !== undefined);
+  }
+
+  /** The same view, for a second attempt that names its own relations. */
+  again(): Reading {
+    return new Reading(this.session, this.catalog, this.period, this.scope);
+  }
+
+  rows<Result = Row>(sql: string): Promise<Result[]> {
+    return this.session.rows<Result>(sql);
+  }
+
+  has(name: string): boolean {
+    return this.catalog.relations.some((relation) => relation.name === name);
+  }
+
+  relation(name: string): KnownRelation {
+    const relation = this.catalog.relations.find((candidate) => candidate.name === name);
+    if (!relation) throw new HttpError(409, `This panel reads ${name.toLowerCase()}, which ksql/ does not define.`);
+    return relation;
+  }
+
+  window(table: string): NonNullable<KnownRelation['window']> {
+    const { window } = this.relation(table);
+    if (!window) throw new HttpError(409, `This panel needs ${table.toLowerCase()} to be a windowed table.`);
+    return window;
+  }
+
+  /**
+   * The period, widened to whole windows of a table. It is undefined when the table cannot answer: tables know
+   * nothing of filters, cannot split a window, and count a post several times where windows overlap.
+   */
+  cover(table: string): Range | undefined {
+    if (this.filtered) return undefined;
+    const { sizeMs, advanceMs } = this.window(table);
+    const { from, to } = this.period;
+    if (advanceMs < sizeMs) return from % advanceMs === 0 && (to - from) % sizeMs === 0 ? { from, to } : undefined;
+    return sizeMs <= to - from ? widen(this.period, sizeMs) : undefined;
+  }
+
+  /** The rows of the windows that lie end to end over `range`. */
+  table(name: string, range: Range): string {
+    const { sizeMs, advanceMs } = this.window(name);
+    const endToEnd = advanceMs < sizeMs ? `AND (WINDOWSTART - ${range.from}) % ${sizeMs} = 0` : '';
+    return `(SELECT * FROM ${this.use(name)} WHERE ${during('WINDOWSTART', range)} ${endToEnd})`;
+  }
+
+  /** A stream's rows, whatever the filters say. */
+  wholeStream(name: string, range: Range): string {
+    return `(SELECT * FROM ${this.use(name)} WHERE ${during('ROWTIME', range)})`;
+  }
+
+  /** The rows of RAWSTREAM that pass the filters. */
+  posts(range: Range): string {
+    const idsIn: IdsIn = (stream, condition) =>
+      `ID IN (SELECT ID FROM ${this.wholeStream(stream, range)} WHERE ${condition})`;
+    const conditions = FILTER_NAMES.flatMap((name) => {
+      const value = this.scope[name];
+      return value === undefined ? [] : [CONDITIONS[name](value.toWellFormed(), idsIn)];
+    });
+    return `(SELECT * FROM ${this.wholeStream('RAWSTREAM', range)} WHERE ${conditions.join(' AND ') || 'true'})`;
+  }
+
+  /** The rows of a stream that came from posts that pass the filters. */
+  stream(name: string, range: Range): string {
+    const rows = this.wholeStream(name, range);
+    return this.filtered ? `(SELECT * FROM ${rows} WHERE ID IN (SELECT ID FROM ${this.posts(range)}))` : rows;
+  }
+
+  /** The part of `range` from the first post to the last, or undefined if there is none. */
+  occupied(range: Range): Range | undefined {
+    const { all, main } = this.catalog.extent ?? {};
+    const span = this.period.outliers > 0 ? main : all;
+    if (!span) return undefined;
+    const part = { from: Math.max(range.from, span.first), to: Math.min(range.to, span.last + 1) };
+    return part.from < part.to ? part : undefined;
+  }
+
+  /** As much time as has passed of `range`, one period earlier. It is undefined if the store starts later. */
+  previous(range: Range, windowMs: number): Range | undefined {
+    const length = range.to - range.from;
+    const first = this.catalog.extent?.main.first;
+    const elapsed = this.occupied(range);
+    if (first === undefined || !elapsed || range.from - length < first) return undefined;
+    return widen({ from: range.from - length, to: elapsed.to - length }, windowMs);
+  }
+
+  /** Where the windows of a table that can still change begin, if any of them holds time within `range`. */
+  openFrom(table: string, range: Range): number | null {
+    const { window, closedThrough } = this.catalog.relations.find(({ name }) => name === table) ?? {};
+    const elapsed = this.occupied(range);
+    if (!window || !elapsed) return null;
+    const lastClosedStart = Number(closedThrough ?? 0) - window.sizeMs;
+    const firstOpenStart = (Math.floor(lastClosedStart / window.advanceMs) + 1) * window.advanceMs;
+    return firstOpenStart < elapsed.to ? Math.max(firstOpenStart, range.from) : null;
+  }
+
+  /** Call this last, as it names what the SQL so far has used. */
+  basis({ from, to }: Range): Range & { relations: string[] } {
+    return { from, to, relations: [...this.used] };
+  }
+
+  private use(name: string): string {
+    this.used.add(this.relation(name).name);
+    return logName(name);
+  }
+}

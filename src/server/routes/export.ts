@@ -1,0 +1,67 @@
+import type { Readable } from 'node:stream';
+import type { TProperties } from '@sinclair/typebox';
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import { keysOf, oneOf } from '../../api/fields.js';
+import { PANELS } from '../../api/panels.js';
+import { EXPORT_FORMATS, type ExportFormat, MEDIA_TYPES } from '../../export/formats.js';
+import { exportRows } from '../../export/index.js';
+import { exportQuery } from '../../query/console.js';
+import type { Store } from '../../store/store.js';
+import { blameClient } from '../http-error.js';
+import { explainMismatch, type PanelReader } from '../panel-reader.js';
+import { PANEL_SHEETS, WHOLE_SHEETS } from '../panels/sheets.js';
+import { Turns } from '../turns.js';
+import { SQL } from './console.js';
+import { only, whileWanted } from './schemas.js';
+
+const format = oneOf(EXPORT_FORMATS);
+const MOST_WAITING = 20;
+
+function sendFile(reply: FastifyReply, name: string, kind: ExportFormat, file: Readable): FastifyReply {
+  return reply
+    .type(MEDIA_TYPES[kind])
+    .header('content-disposition', `attachment; filename="warble-${name}.${kind}"`)
+    .send(file);
+}
+
+export function addExportRoutes(app: FastifyInstance, store: Store, reader: PanelReader): void {
+  const turns = new Turns(1, MOST_WAITING);
+  app.addHook('preClose', async () => turns.close());
+
+  // The schema has checked the parameters, so each route knows their type better than this function can.
+  const add = (name: string, summary: string, parameters: TProperties, sqlFor: (given: never) => Promise<string>) =>
+    app.get<{ Querystring: { format: ExportFormat } }>(
+      `/api/export/${name}`,
+      { schema: { summary, querystring: only({ ...parameters, format }) }, exposeHeadRoute: false },
+      async ({ query }, reply) => {
+        const options = { format: query.format, signal: whileWanted(reply) };
+        const sql = await sqlFor(query as never);
+        const file = await turns
+          .take(() => exportRows(store, sql, options))
+          .catch(explainMismatch)
+          .catch(blameClient);
+        return sendFile(reply, name, query.format, file);
+      },
+    );
+
+  for (const name of keysOf(PANEL_SHEETS)) {
+    add(name, `The rows of /api/${name}, as a file`, PANELS[name].parameters, async (given) =>
+      PANEL_SHEETS[name]((await reader.read(name, given)) as never),
+    );
+  }
+  for (const name of keysOf(WHOLE_SHEETS)) {
+    const { limit: _, ...parameters } = PANELS[name].parameters;
+    add(name, `Every row that /api/${name} could give, as a file`, parameters, (given) =>
+      reader.withReading(given, async (reading) => WHOLE_SHEETS[name](reading, given)),
+    );
+  }
+
+  app.post<{ Body: { sql: string; format: ExportFormat } }>(
+    '/api/export/query',
+    { schema: { summary: 'The result of read-only SQL, as a file', body: only({ sql: SQL, format }) } },
+    async ({ body }, reply) => {
+      const options = { format: body.format, signal: whileWanted(reply) };
+      return sendFile(reply, 'query', body.format, await exportQuery(store, body.sql, options).catch(blameClient));
+    },
+  );
+}

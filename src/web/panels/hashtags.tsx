@@ -1,0 +1,71 @@
+import type { JSX } from 'preact';
+import { WordCloud } from '../charts/word-cloud.js';
+import { moodOf, whole } from '../format.js';
+import { Card, Legend } from '../parts/card.js';
+import { Switch } from '../parts/controls.js';
+import { Icon } from '../parts/icon.js';
+import { Link } from '../parts/link.js';
+import { choose, go, useAddress, useScope } from '../state/address.js';
+import { usePanel } from '../state/live.js';
+
+export function Hashtags(): JSX.Element {
+  const parameters = { ...useScope(), tags: choose(useAddress().tags, ['english', 'all']) };
+  const panel = usePanel('cloud', parameters);
+  const { words = [], tags, openFrom } = panel.data ?? {};
+  const most = words[0]?.count ?? 1;
+  const whose = tags === 'all' ? 'In all posts' : 'In English posts, without retweets';
+  return (
+    <Card
+      title="Hashtags"
+      class="hashtags"
+      note={`${whose}${typeof openFrom === 'number' ? ' · window still open' : ''}`}
+      panel={panel}
+      empty={words.length === 0 && `No ${parameters.tags === 'english' ? 'English ' : ''}post here has a hashtag.`}
+      actions={
+        <Switch
+          label="Whose hashtags"
+          value={parameters.tags ?? tags}
+          choices={[
+            ['english', 'English'],
+            ['all', 'All posts'],
+          ]}
+          onChange={(choice) => go({ tags: choice })}
+        />
+      }
+      exports={{ name: 'cloud', parameters: { ...parameters, tags, limit: 500 }, picture: true }}
+    >
+      <div class="cloud-side">
+        <WordCloud words={words} subject={`${panel.path} ${tags}`} />
+        <Legend
+          items={[
+            ['very-negative', 'Negative'],
+            ['neutral', 'Neutral or mixed'],
+            ['very-positive', 'Positive'],
+            words.some(({ polarity }) => polarity === null) && ['unscored', 'Not scored'],
+          ]}
+        />
+      </div>
+      <ol class="ranking scroller" aria-label="Hashtags by use">
+        {words.map(({ tag, count, polarity, rising }, index) => (
+          <li key={tag}>
+            <Link
+              to={{ hashtag: tag }}
+              title={rising ? 'Its share has at least doubled in the last quarter of the period' : undefined}
+            >
+              <span class="rank">{index + 1}</span>
+              <bdi class="label">#{tag}</bdi>
+              {rising && (
+                <span class="rising">
+                  <Icon name="rising" />
+                  <span class="unseen">rising</span>
+                </span>
+              )}
+              <span class="number">{whole(count)}</span>
+              <span class={`underbar ${moodOf(polarity)}`} style={{ '--share': count / most }} />
+            </Link>
+          </li>
+        ))}
+      </ol>
+    </Card>
+  );
+}

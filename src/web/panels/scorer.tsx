@@ -1,0 +1,47 @@
+import type { JSX } from 'preact';
+import { signed } from '../format.js';
+import { Card } from '../parts/card.js';
+import { submitting } from '../parts/controls.js';
+import { usePost } from '../state/requests.js';
+import { SentimentBadge } from './posts.js';
+
+interface Score {
+  sentiment: string;
+  polarity: number | null;
+  model: string;
+  words: { word: string; weight: number }[];
+}
+
+export function Scorer(): JSX.Element {
+  const [{ answer, error }, send] = usePost<Score>('api/sentiment');
+  return (
+    <Card title="Try the model" class="scorer" note="See how a text is scored, and why">
+      <form onSubmit={submitting((field) => send({ text: field('text') }))}>
+        <input
+          name="text"
+          required
+          maxLength={10_000}
+          aria-label="Text to score"
+          placeholder="Type or paste a post"
+          autocomplete="off"
+        />
+        <button type="submit" class="button">
+          Score
+        </button>
+      </form>
+      <div class="facts" aria-live="polite">
+        {error && <p class="problem">{error}</p>}
+        {answer && (
+          <>
+            <SentimentBadge {...answer} /> <span>by {answer.model}</span>
+          </>
+        )}
+        {answer?.words.map(({ word, weight }) => (
+          <span key={word} class={weight < 0 ? 'very-negative' : 'very-positive'}>
+            <bdi>{word}</bdi> {signed(weight)}
+          </span>
+        ))}
+      </div>
+    </Card>
+  );
+}

@@ -1,0 +1,98 @@
+import type { ComponentChildren, JSX } from 'preact';
+import { useId, useRef } from 'preact/hooks';
+import type { Range } from '../../api/scope.js';
+import { dateRange } from '../format.js';
+import { NO_FILTERS, namedPeriod, useFilters } from '../state/address.js';
+import { useStatus } from '../state/live.js';
+import { ExportMenu, type Exports } from './export-menu.js';
+import { Link } from './link.js';
+
+interface Props {
+  title: string;
+  note?: ComponentChildren;
+  class?: string;
+  /** Without data, the card shows that it is loading, or why it failed. */
+  panel?: { data?: object; error?: string; loading: boolean };
+  /** What the period's posts lack, when that leaves nothing to show. */
+  empty?: string | false;
+  actions?: ComponentChildren;
+  exports?: Exports;
+  children?: ComponentChildren;
+}
+
+export function Card({ title, note, class: name = '', panel, empty, actions, exports, children }: Props): JSX.Element {
+  const heading = useId();
+  const root = useRef<HTMLElement>(null);
+  const isReady = !panel || panel.data !== undefined;
+  const { relations, ...range } = (panel?.data ?? {}) as Range & { relations?: string[] };
+  const basis = relations && `From ${relations.join(', ').toLowerCase()}: ${dateRange(range)} UTC`;
+  return (
+    <section class={`card ${name}`} aria-labelledby={heading} aria-busy={panel?.loading} ref={root} data-basis={basis}>
+      <header>
+        <div>
+          <h2 id={heading}>{title}</h2>
+          {isReady && !empty && note && (
+            <p class="note" title={basis}>
+              {note}
+            </p>
+          )}
+        </div>
+        <div class="actions">
+          {actions}
+          {exports && isReady && !empty && <ExportMenu {...exports} title={title} card={() => root.current} />}
+        </div>
+      </header>
+      <div class="card-body">
+        {panel?.error && <p class="empty">{panel.error}</p>}
+        {!isReady && !panel?.error && <p class="empty">Loading…</p>}
+        {isReady && (empty ? <Nothing lack={empty} range={basis ? range : undefined} /> : children)}
+      </div>
+    </section>
+  );
+}
+
+/** Gives the first reason that holds: no posts at all, none in the period, the filters, or what the posts lack. */
+function Nothing({ lack, range }: { lack: string; range: Range | undefined }): JSX.Element {
+  const { posts, input, progress, first, now } = useStatus() ?? {};
+  const isFiltered = Object.keys(useFilters()).length > 0;
+  if (posts === 0) {
+    if (progress) return <p class="empty">Reading the input. Posts appear once they are in time order.</p>;
+    return (
+      <p class="empty">
+        {input === 'ended' ? 'The input ended, and no post was stored.' : 'Waiting for the first post.'}
+      </p>
+    );
+  }
+  if (range && typeof first === 'number' && typeof now === 'number' && (range.to <= first || range.from > now)) {
+    return (
+      <p class="empty">
+        No post falls in this period. <Link to={namedPeriod('all')}>Show all time</Link>
+      </p>
+    );
+  }
+  return (
+    <p class="empty">
+      {lack} {range && isFiltered && <Link to={NO_FILTERS}>Clear the filters</Link>}
+    </p>
+  );
+}
+
+export function Legend({
+  items,
+}: {
+  items: readonly (readonly [swatch: string, name: ComponentChildren] | false)[];
+}): JSX.Element {
+  return (
+    <ul class="legend">
+      {items.map(
+        (item) =>
+          item && (
+            <li key={item[0]}>
+              <span class={`swatch ${item[0]}`} />
+              {item[1]}
+            </li>
+          ),
+      )}
+    </ul>
+  );
+}

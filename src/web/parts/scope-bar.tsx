@@ -1,0 +1,111 @@
+import type { JSX } from 'preact';
+import { FILTER_NAMES, type FilterName, LONGEST_FILTER } from '../../api/scope.js';
+import { capitalised, countryName, languageName, short } from '../format.js';
+import { type Change, go, NO_FILTERS, useFilters, usePeriod } from '../state/address.js';
+import { usePanel } from '../state/live.js';
+import { Menu, Select, submitting } from './controls.js';
+import { Icon } from './icon.js';
+import { Link } from './link.js';
+import { PeriodMenu } from './period-menu.js';
+
+const LABELS: Record<FilterName, (value: string) => string> = {
+  hashtag: (tag) => `#${tag.replace(/^#/, '')}`,
+  country: countryName,
+  network: (network) => `On ${network}`,
+  language: (code) => `In ${languageName(code)}`,
+  sentiment: capitalised,
+  author: (name) => `@${name.replace(/^@/, '')}`,
+  text: (text) => `“${text}”`,
+};
+
+function toFilter(search: string): Change {
+  if (/^#\S+$/.test(search)) return { hashtag: search.slice(1).toLowerCase() };
+  return /^@\S+$/.test(search) ? { author: search.slice(1) } : { text: search };
+}
+
+function FilterForm(): JSX.Element {
+  const period = usePeriod();
+  const filters = useFilters();
+  const { networks = [], languages = [] } = usePanel('facets', period).data ?? {};
+  const { countries = [] } = usePanel('countries', period).data ?? {};
+  const select = (name: FilterName, choices: (readonly [string, string])[]): JSX.Element => (
+    <Select
+      label={capitalised(name)}
+      value={filters[name]}
+      choices={[['', 'Any'], ...choices]}
+      onChange={(value) => go({ [name]: value })}
+    />
+  );
+  // By name, so that the lists do not change their order while they are open.
+  const byName = (choices: (readonly [string, string])[]) => choices.sort(([, a], [, b]) => a.localeCompare(b));
+  return (
+    <div class="menu-form">
+      {select(
+        'sentiment',
+        ['positive', 'neutral', 'negative', 'unscored'].map((value) => [value, capitalised(value)]),
+      )}
+      {select('country', byName(countries.filter(({ code }) => code).map(({ code }) => [code, countryName(code)])))}
+      {select(
+        'language',
+        byName(languages.map(({ value, count }) => [value, `${languageName(value)} (${short(count)})`])),
+      )}
+      {select('network', byName(networks.map(({ value, count }) => [value, `${value} (${short(count)})`])))}
+    </div>
+  );
+}
+
+/** The period and the filters, which every view of posts shares. */
+export function ScopeBar({ filtering }: { filtering: boolean }): JSX.Element {
+  const filters = useFilters();
+  const active = FILTER_NAMES.flatMap((name) => (filters[name] ? [[name, LABELS[name](filters[name])] as const] : []));
+  const search = submitting((field, form) => {
+    go(toFilter(field('search')));
+    form.reset();
+  });
+  return (
+    <div class="scope">
+      <PeriodMenu />
+      {filtering && (
+        <>
+          <div class="chips">
+            {active.map(([name, label]) => (
+              <Link key={name} class="chip" to={{ [name]: undefined }} aria-label={`Remove the filter ${label}`}>
+                <bdi>{label}</bdi>
+                <Icon name="close" />
+              </Link>
+            ))}
+            {active.length > 1 && (
+              <Link class="reset" to={NO_FILTERS}>
+                Clear all
+              </Link>
+            )}
+          </div>
+          <search>
+            <form class="search" onSubmit={search}>
+              <Icon name="search" />
+              <input
+                name="search"
+                type="search"
+                maxLength={LONGEST_FILTER}
+                aria-label="Search posts"
+                placeholder="Text, #hashtag or @author"
+                autocomplete="off"
+              />
+            </form>
+            <Menu
+              label="Filters"
+              button={
+                <>
+                  <Icon name="filter" />
+                  Filters
+                </>
+              }
+            >
+              {() => <FilterForm />}
+            </Menu>
+          </search>
+        </>
+      )}
+    </div>
+  );
+}

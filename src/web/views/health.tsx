@@ -1,0 +1,133 @@
+import type { JSX } from 'preact';
+import type { ResultOf } from '../../api/panels.js';
+import { stepName } from '../charts/pipeline-graph.js';
+import { capitalised, duration, moment, whole } from '../format.js';
+import { Card } from '../parts/card.js';
+import { Scroller } from '../parts/data-grid.js';
+import { Link } from '../parts/link.js';
+import { usePanel, useStatus } from '../state/live.js';
+
+type Health = ResultOf<'health'>;
+
+const DOTS: Record<string, string> = { running: 'good', starting: 'busy', retrying: 'trouble', failed: 'bad' };
+
+function Figures({ counts, rate, lagMs, memoryBytes, startedAt }: Health): JSX.Element {
+  const figures = [
+    ['Posts a second', rate < 10 ? String(rate) : whole(rate), 'Over the last ten seconds'],
+    [
+      'Lag',
+      lagMs === null ? '–' : duration(lagMs),
+      lagMs === null ? 'Only live input has one' : 'Since the newest post',
+    ],
+    ['Running for', duration(Math.max(Date.now() - startedAt, 0)), `In ${whole(memoryBytes / 2 ** 20)} MB of memory`],
+    ['Read', whole(counts.read), 'Posts found in the input'],
+    ['Stored', whole(counts.stored), 'New posts'],
+    ['Duplicates', whole(counts.duplicates), 'Stored already'],
+    ['Filtered', whole(counts.filtered), 'Left out by your options'],
+    ['Deleted', whole(counts.deleted), 'Erased by a delete notice'],
+    ['Rejected', whole(counts.rejected), 'Kept in rejects.jsonl'],
+  ];
+  return (
+    <dl class="figures">
+      {figures.map(([name, value, note]) => (
+        <div key={name}>
+          <dt>{name}</dt>
+          <dd>
+            <strong>{value}</strong>
+            <span class="note">{note}</span>
+          </dd>
+        </div>
+      ))}
+    </dl>
+  );
+}
+
+function finalThrough({ closedThrough, streamTime }: Health['tables'][number]): string {
+  if (closedThrough === null || streamTime === null) return '–';
+  return Number(closedThrough) > streamTime ? 'All are final' : moment(closedThrough);
+}
+
+export function HealthView(): JSX.Element {
+  const panel = usePanel('health', {});
+  const status = useStatus();
+  const { parts = [], tables = [] } = panel.data ?? {};
+  return (
+    <div class="view health-view">
+      <Card
+        title="This run"
+        class="this-run"
+        note={status && `On the ${status.engine} engine, with ${whole(status.posts)} posts in the store`}
+        panel={panel}
+        actions={
+          <>
+            <a class="reset" href="metrics">
+              Metrics
+            </a>
+            <a class="reset" href="api/openapi.json">
+              API
+            </a>
+          </>
+        }
+      >
+        {panel.data && <Figures {...panel.data} />}
+      </Card>
+      <Card title="Sources, jobs and sinks" note="What each part is doing" panel={panel}>
+        <Scroller label="List of parts">
+          <table>
+            <thead>
+              <tr>
+                <th scope="col">Part</th>
+                <th scope="col">State</th>
+                <th scope="col" class="number">
+                  Rows behind
+                </th>
+              </tr>
+            </thead>
+            <tbody>
+              {parts.map(({ kind, name, state, detail, lag }) => (
+                <tr key={`${kind} ${name}`}>
+                  <th scope="row" class="part">
+                    {name} <span class="muted">{kind}</span>
+                    {detail && <p class="muted">{detail}</p>}
+                  </th>
+                  <td class="state">
+                    <span class={`dot ${DOTS[state] ?? 'still'}`} /> {capitalised(state)}
+                  </td>
+                  <td class="number">{lag === undefined ? '–' : whole(lag)}</td>
+                </tr>
+              ))}
+            </tbody>
+          </table>
+        </Scroller>
+      </Card>
+      <Card title="Windows" note="A late row came after its window was final. Its post is still stored" panel={panel}>
+        <Scroller label="List of tables">
+          <table>
+            <thead>
+              <tr>
+                <th scope="col">Table</th>
+                <th scope="col">Final through (UTC)</th>
+                <th scope="col" class="number">
+                  Late rows
+                </th>
+              </tr>
+            </thead>
+            <tbody>
+              {tables.map((table) => (
+                <tr key={table.name}>
+                  <th scope="row">
+                    <Link to={{ view: 'pipeline', relation: table.name }}>{stepName(table.name)}</Link>
+                  </th>
+                  <td class="muted">{finalThrough(table)}</td>
+                  <td class="number">
+                    {table.late === null ? <span class="muted">Not counted</span> : whole(table.late)}
+                  </td>
+                </tr>
+              ))}
+            </tbody>
+          </table>
+        </Scroller>
+      </Card>
+    </div>
+  );
+}

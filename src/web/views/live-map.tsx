@@ -1,0 +1,128 @@
+import type { JSX } from 'preact';
+import { useEffect, useMemo, useState } from 'preact/hooks';
+import { busiestArea, PointMap, type Pulse, placeName } from '../charts/point-map.js';
+import { counted, whole } from '../format.js';
+import { Card, Legend } from '../parts/card.js';
+import { Switch } from '../parts/controls.js';
+import { Scroller } from '../parts/data-grid.js';
+import { useFilters, useScope } from '../state/address.js';
+import { paused, usePanel, useStatus } from '../state/live.js';
+import { LastingSocket } from '../state/socket.js';
+
+const MOST_PULSES = 300;
+const LISTED = 30;
+const NO_POINTS = 'No post here has an exact point. Few authors share one.';
+
+/** The newest messages of the map feed, newest first. */
+function usePulses(isOn: boolean): Pulse[] {
+  const [pulses, setPulses] = useState<Pulse[]>([]);
+  useEffect(() => {
+    if (!isOn) return undefined;
+    let recent: Pulse[] = [];
+    let key = 0;
+    let drawing: number | undefined;
+    const socket = new LastingSocket('api/geo', {
+      message: (text) => {
+        const event = JSON.parse(text);
+        if (paused.value || !event.coordinates) return;
+        recent = [{ ...event, key: key++ }, ...recent.slice(0, MOST_PULSES - 1)];
+        // A window's cells come as many messages, and should pulse as one.
+        drawing ??= setTimeout(() => {
+          drawing = undefined;
+          setPulses(recent);
+        }, 100);
+      },
+    });
+    return () => {
+      socket.close();
+      clearTimeout(drawing);
+      setPulses([]);
+    };
+  }, [isOn]);
+  return pulses;
+}
+
+export function LiveMapView(): JSX.Element {
+  const parameters = useScope();
+  const panel = usePanel('places', parameters);
+  const { cells = [], posts = 0, cellCount = 0 } = panel.data ?? {};
+  // The feed is of all posts, as they come.
+  const isWhole = Object.keys(useFilters()).length === 0 && parameters.to === undefined;
+  const hasEnded = useStatus()?.input === 'ended';
+  const pulses = usePulses(isWhole);
+  const [zoom, setZoom] = useState<'fit' | 'world'>('fit');
+  const area = useMemo(() => busiestArea(cells), [cells]);
+  const isPulsing = isWhole && !hasEnded;
+  const rows = isPulsing
+    ? pulses.slice(0, LISTED).map(({ key, created, coordinates, numberOfEvents }) => ({
+        key,
+        at: created?.slice(11, 19),
+        ...coordinates,
+        count: numberOfEvents,
+      }))
+    : cells.slice(0, LISTED).map((cell, key) => ({ key, at: undefined, ...cell }));
+
+  return (
+    <div class="view map-view">
+      <Card
+        title="Live map"
+        class="world"
+        note={`${counted(posts, 'post')} with an exact point, in ${counted(cellCount, 'cell')} of 0.1°${cellCount > cells.length ? `. The busiest ${whole(cells.length)} are drawn` : ''}`}
+        panel={panel}
+        empty={cells.length === 0 && NO_POINTS}
+        actions={
+          area && (
+            <Switch
+              label="Zoom"
+              value={zoom}
+              choices={[
+                ['fit', 'Fit'],
+                ['world', 'World'],
+              ]}
+              onChange={setZoom}
+            />
+          )
+        }
+        exports={{ name: 'places', parameters: { ...parameters, limit: 5000 }, picture: true }}
+      >
+        <PointMap cells={cells} pulses={pulses} area={zoom === 'fit' ? area : undefined} />
+        <Legend items={[['tagged', 'Posts in this period'], isPulsing && ['pulse', 'Window just closed']]} />
+      </Card>
+      <Card
+        title={isPulsing ? 'Latest pulses' : 'Busiest cells'}
+        class="cell-list"
+        note={
+          isPulsing
+            ? 'One for each cell, as its window closes'
+            : hasEnded
+              ? 'Nothing pulses, as the input has ended'
+              : 'Cells pulse only with no filter or fixed period'
+        }
+        empty={rows.length === 0 && (isPulsing ? 'Waiting for the next window with a point to close.' : NO_POINTS)}
+      >
+        <Scroller label="List of cells">
+          <table>
+            <thead>
+              <tr>
+                {isPulsing && <th scope="col">Time</th>}
+                <th scope="col">Cell</th>
+                <th scope="col" class="number">
+                  Posts
+                </th>
+              </tr>
+            </thead>
+            <tbody>
+              {rows.map((row) => (
+                <tr key={row.key}>
+                  {isPulsing && <td class="muted">{row.at}</td>}
+                  <td>{placeName(row)}</td>
+                  <td class="number">{whole(row.count)}</td>
+                </tr>
+              ))}
+            </tbody>
+          </table>
+        </Scroller>
+      </Card>
+    </div>
+  );
+}

@@ -1,0 +1,73 @@
+import type { JSX } from 'preact';
+import { STEPS } from '../../api/scope.js';
+import { TimeChart } from '../charts/time-chart.js';
+import { duration, lengthName, whole } from '../format.js';
+import { PostList, VerifiedAccounts } from '../panels/posts.js';
+import { ActivityChart, PolarityChart, SentimentChart } from '../panels/series.js';
+import { Card } from '../parts/card.js';
+import { Select } from '../parts/controls.js';
+import { go, useAddress, usePeriod, useScope } from '../state/address.js';
+import { usePanel } from '../state/live.js';
+
+/** All that is stored, with the period on show marked, so that any other can be brushed. */
+function History(): JSX.Element {
+  const scope = { ...useScope(), from: undefined, to: undefined };
+  const panel = usePanel('activity', { ...scope, period: scope.period === 'everything' ? 'everything' : 'all' });
+  const period = usePanel('period', usePeriod()).data;
+  const { data } = panel;
+  return (
+    <Card
+      title="History"
+      class="series history"
+      note={data && `All stored posts, per ${lengthName(data.step)}. Drag across any chart to choose a period`}
+      panel={panel}
+      empty={data?.points.length === 0 && 'There are no posts here.'}
+    >
+      {data && (
+        <TimeChart
+          label="All stored posts over time"
+          series={data}
+          gaps={data.gaps}
+          highlight={period?.kind === 'all' ? undefined : period}
+          marks={(bars) => [bars('var(--neutral-mark)', ({ posts }) => posts)]}
+          describe={({ posts }) => [['Posts', whole(posts)]]}
+        />
+      )}
+    </Card>
+  );
+}
+
+export function OverTimeView(): JSX.Element {
+  const steps = Object.entries(STEPS).map(([name, length]) => [name, duration(length)] as const);
+  const step = (
+    <Select
+      label="Step"
+      value={useAddress().step}
+      choices={[['', 'Automatic'], ...steps]}
+      onChange={(choice) => go({ step: choice })}
+    />
+  );
+  return (
+    <div class="view time-view">
+      <History />
+      <ActivityChart measure="posts" actions={step} />
+      <div class="row">
+        <SentimentChart />
+        <PolarityChart />
+      </div>
+      <div class="row">
+        <ActivityChart measure="retweets" />
+        <ActivityChart measure="likes" />
+        <ActivityChart measure="followers" />
+      </div>
+      <div class="row leaders">
+        <PostList
+          title="Top posts"
+          note="By retweets and likes, then by followers"
+          options={{ order: 'top', limit: 10 }}
+        />
+        <VerifiedAccounts />
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,44 @@
+import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import { PostList, VerifiedAccounts } from '../panels/posts.js';
+import { Scorer } from '../panels/scorer.js';
+import { Switch } from '../parts/controls.js';
+import { choose, go, useAddress } from '../state/address.js';
+
+const PAGE = 50;
+const MOST_POSTS = 500;
+
+export function PostsView(): JSX.Element {
+  const order = choose(useAddress().order, ['latest', 'top']) ?? 'latest';
+  const [limit, setLimit] = useState(PAGE);
+  const showMore = (
+    <button type="button" class="button" onClick={() => setLimit(limit + PAGE)}>
+      Show more
+    </button>
+  );
+  return (
+    <div class="view posts-view">
+      <PostList
+        title="Posts"
+        note={order === 'top' ? 'By retweets and likes, then by followers' : 'Newest first'}
+        options={{ order, limit }}
+        actions={
+          <Switch
+            label="Order"
+            value={order}
+            choices={[
+              ['latest', 'Latest'],
+              ['top', 'Top'],
+            ]}
+            onChange={(choice) => go({ order: choice })}
+          />
+        }
+        more={limit < MOST_POSTS ? showMore : 'Narrow the period to see others, or export them all.'}
+      />
+      <div class="column">
+        <VerifiedAccounts />
+        <Scorer />
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,96 @@
+import type { JSX } from 'preact';
+import { useEffect, useLayoutEffect, useState } from 'preact/hooks';
+import type { Grid } from '../../api/panels.js';
+import { counted, whole } from '../format.js';
+import { Card } from '../parts/card.js';
+import { DataGrid } from '../parts/data-grid.js';
+import { Link } from '../parts/link.js';
+import { go, useAddress } from '../state/address.js';
+import { usePost } from '../state/requests.js';
+
+const EXAMPLES = {
+  'Top hashtags': 'SELECT hashtag, sum(ct) AS uses\nFROM hash_count\nGROUP BY hashtag\nORDER BY uses DESC\nLIMIT 20',
+  'Most negative posts':
+    'SELECT rowtime, user_name, polarity, tweet_text\nFROM sentimentstream\nORDER BY polarity\nLIMIT 20',
+  Languages: 'SELECT lang, count(*) AS posts\nFROM rawstream\nGROUP BY lang\nORDER BY posts DESC',
+  'Columns of a stream': 'DESCRIBE rawstream',
+};
+/** Longer SQL still runs, but a server would refuse a URL that held it. */
+const LONGEST_IN_URL = 2000;
+
+export function SqlView(): JSX.Element {
+  const asked = useAddress().sql ?? EXAMPLES['Top hashtags'];
+  const [draft, setDraft] = useState(asked);
+  const [sql, setSql] = useState(asked);
+  const [{ answer, error, waiting }, send] = usePost<Grid>('api/query');
+  const run = (text: string): void => {
+    setSql(text);
+    void send({ sql: text });
+  };
+  useLayoutEffect(() => setDraft(asked), [asked]);
+  useEffect(() => run(asked), [asked]);
+
+  const submit = (event: Event): void => {
+    event.preventDefault();
+    if (draft.trim() === '') return;
+    if (draft === asked || draft.length > LONGEST_IN_URL) run(draft);
+    else go({ sql: draft });
+  };
+  return (
+    <div class="view sql-view">
+      <Card
+        title="Console"
+        class="console"
+        note={
+          <>
+            Read-only DuckDB SQL over the streams and tables of the <Link to={{ view: 'pipeline' }}>pipeline</Link>
+          </>
+        }
+      >
+        <form onSubmit={submit}>
+          <textarea
+            aria-label="SQL"
+            rows={7}
+            spellcheck={false}
+            autocapitalize="off"
+            value={draft}
+            onInput={({ currentTarget }) => setDraft(currentTarget.value)}
+            onKeyDown={(event) => event.key === 'Enter' && (event.ctrlKey || event.metaKey) && submit(event)}
+          />
+          <div class="console-bar">
+            <button type="submit" class="button primary">
+              Run
+            </button>
+            <span class="note roomy">or Ctrl+Enter</span>
+            <span class="examples">
+              {Object.entries(EXAMPLES).map(([name, text]) => (
+                <Link key={name} class="reset" to={{ sql: text }}>
+                  {name}
+                </Link>
+              ))}
+            </span>
+          </div>
+        </form>
+      </Card>
+      <Card
+        title="Result"
+        class="result"
+        note={
+          answer &&
+          (answer.truncated
+            ? `The first ${whole(answer.rows.length)} rows. An export has them all`
+            : counted(answer.rows.length, 'row'))
+        }
+        panel={{ data: answer ?? (error ? {} : undefined), loading: waiting ?? false }}
+        exports={answer && { name: 'query', sql }}
+      >
+        {error && (
+          <pre class="problem" role="alert">
+            {error}
+          </pre>
+        )}
+        {answer && <DataGrid grid={answer} label="Rows" />}
+      </Card>
+    </div>
+  );
+}
