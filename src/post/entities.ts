@@ -12,7 +12,7 @@ const HASHTAG = new RegExp(
   'gu',
 );
 const MENTION =
-  /[@＠](?:(?<![\w!#$%&*@＠].)|(?<=(?:^|[^\w+~.-])[Rr][Tt].))(\w+)([@＠]|:\/\/|[\p{sc=Latin}\u0300-\u036f])?/gu;
+  /[@＠](?:(?<![\w!#$%&*@＠].)|(?<=(?:^|[^\w+~.-])[Rr][Tt].))(\w+)([@＠]|:\/\/|\p{sc=Latin}|[\u0300-\u036f])?/gu;
 const LETTER = /[\p{L}\p{M}]/u;
 const LONGEST_NAME = 20;
 
