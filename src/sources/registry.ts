@@ -2,11 +2,27 @@ import { UsageError } from '../common/errors.js';
 import type { Log } from '../common/monitor.js';
 import type { Setting } from '../common/setting.js';
 import type { Settings } from '../common/settings.js';
+import { bluesky } from './bluesky/index.js';
+import { kafka } from './kafka/index.js';
+import { mastodon } from './mastodon/index.js';
+import { pubsub } from './pubsub/index.js';
 import type { PostFilter, Source, SourceKind } from './source.js';
 import { synthetic } from './synthetic/index.js';
+import { tcp } from './tcp/index.js';
+import { x } from './x/index.js';
+import { xSearch } from './x-search/index.js';
 
 // Each kind loads its client when it starts to read, so listing them all here costs little.
-const KINDS = new Map<string, SourceKind>([['synthetic', synthetic]]);
+const KINDS = new Map<string, SourceKind>([
+  ['synthetic', synthetic],
+  ['bluesky', bluesky],
+  ['mastodon', mastodon],
+  ['x', x],
+  ['x-search', xSearch],
+  ['tcp', tcp],
+  ['kafka', kafka],
+  ['pubsub', pubsub],
+]);
 
 export const SOURCE_KINDS: string[] = [...KINDS.keys()];
 export const SOURCE_SETTINGS: Setting<unknown>[] = [...new Set([...KINDS.values()].flatMap((kind) => kind.settings))];

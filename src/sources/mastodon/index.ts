@@ -1,0 +1,39 @@
+import { UsageError } from '../../common/errors.js';
+import { SECOND } from '../../common/time.js';
+import { lazySource } from '../live/lazy-source.js';
+import { CATCH_UP, readAddress, readToken, SILENCE } from '../live/settings.js';
+import type { SourceKind } from '../source.js';
+import type { Feed } from './server.js';
+
+const FORMS = 'Give mastodon:HOST, mastodon:HOST/public/local, mastodon:HOST/public/remote or mastodon:HOST/tags/TAG.';
+
+export const mastodon: SourceKind = {
+  settings: [SILENCE, CATCH_UP],
+  create({ target, settings }) {
+    if (!target) throw new UsageError('The mastodon source needs a server.', FORMS);
+    const address = readAddress(target, 'The Mastodon server', ['https', 'http']);
+    const path = address.pathname.replace(/\/$/, '');
+    const secrets = [`mastodon-token-${address.hostname.replace(/\W/g, '-')}`, 'mastodon-token'];
+    const howToGet = `Make an application with the scope read:statuses at ${address.origin}/settings/applications, and set it to the access token.`;
+    return lazySource(() => import('./read.js'), {
+      name: `mastodon:${address.host}${path}`,
+      origin: new URL(address.origin),
+      feed: readFeed(path),
+      token: readToken(settings, secrets, howToGet),
+      silenceMs: settings.get(SILENCE) ?? 45 * SECOND,
+      catchUpMs: settings.get(CATCH_UP),
+    });
+  },
+};
+
+/** Feeds are named by their paths on the server's own web site. */
+function readFeed(path: string): Feed {
+  if (path === '' || path === '/public') return { stream: 'public', timeline: 'public' };
+  const [, scope] = /^\/public\/(local|remote)$/.exec(path) ?? [];
+  if (scope) return { stream: `public/${scope}`, timeline: 'public', timelineQuery: { [scope]: 'true' } };
+  const tag = new URLSearchParams(/^\/tags\/([\w%]+)$/.test(path) ? `tag=${path.slice('/tags/'.length)}` : '').get(
+    'tag',
+  );
+  if (tag) return { stream: 'hashtag', streamQuery: { tag }, timeline: `tag/${encodeURIComponent(tag)}` };
+  throw new UsageError(`Mastodon has no feed at ${path}.`, FORMS);
+}
