@@ -1,0 +1,81 @@
+// Fills what is new from the rows that are stored already, a bounded number of records at a time.
+import type { Entity, Stream, StreamQuery, Table } from '../../sql/plan/entities.js';
+import { logName } from '../../store/relations.js';
+import { encodeRow } from './codec/encode.js';
+import { compactOneTable } from './compact.js';
+import type { Flow, Rows } from './flow.js';
+import { loadRecords } from './load.js';
+
+const RECORDS_AT_ONCE = 50_000;
+/** Records that are decoded again pass through JavaScript objects, which are far larger. */
+const RECORDS_DECODED_AT_ONCE = 5_000;
+
+interface Reading {
+  source: string;
+  /** The tables whose clocks follow the replays of the past. */
+  rewinding?: readonly Entity[];
+  afterOrigin?: number;
+  size?: number;
+}
+
+/** Yields a stream's rows in the order of their records. */
+async function* history(
+  { transaction, ledger }: Flow,
+  { source, rewinding = [], afterOrigin = 0, size = RECORDS_AT_ONCE }: Reading,
+): AsyncGenerator<Rows> {
+  const log = logName(source);
+  let { rewinds } = ledger;
+  for (let after = afterOrigin; ; ) {
+    const [next] = await transaction.rows<{ origin: number | null }>(
+      `SELECT min(_origin) AS origin FROM ${log} WHERE _origin > ${after}`,
+    );
+    const first = next?.origin ?? Number.POSITIVE_INFINITY;
+    for (const rewind of rewinds) if (rewind.after < first) ledger.rewind(rewind, rewinding);
+    rewinds = rewinds.filter((rewind) => rewind.after >= first);
+    if (first === Number.POSITIVE_INFINITY) return;
+    after = Math.min(first + size - 1, rewinds[0]?.after ?? Number.POSITIVE_INFINITY);
+    const sql = `(FROM ${log} WHERE _origin BETWEEN ${first} AND ${after} ORDER BY _origin, _offset)`;
+    yield { sql, earliest: 0, disorder: Number.POSITIVE_INFINITY };
+  }
+}
+
+export async function fillTable(flow: Flow, table: Table): Promise<void> {
+  for await (const rows of history(flow, { source: table.source, rewinding: [table] })) {
+    await flow.aggregate(table, rows);
+    await compactOneTable(flow);
+  }
+}
+
+/** The stream may have readers already. They judge lateness by this history alone, and then go on from where they were. */
+export async function fillStream(flow: Flow, stream: Stream, query: StreamQuery): Promise<void> {
+  const { ledger } = flow;
+  const tables = ledger.catalog.downstream([stream]).filter((entity) => entity.kind === 'table');
+  const clocks = tables.map((table) => ledger.stateOf(table).clock);
+  for (const table of tables) ledger.setClock(table, null);
+  for await (const rows of history(flow, { source: query.source, rewinding: tables })) {
+    const written = await flow.write(stream, [query], new Map([[query.source, rows]]));
+    if (written) await flow.propagate(new Map([[stream.name, written]]));
+  }
+  for (const [index, table] of tables.entries()) {
+    const known = [clocks[index], ledger.stateOf(table).clock].filter((clock) => typeof clock === 'number');
+    ledger.setClock(table, known.length > 0 ? Math.max(...known) : null);
+  }
+}
+
+/** A topic's records survive only as the columns that streams declared, so the closest match is read first. */
+export async function fillFromTopic(flow: Flow, stream: Stream, holders: readonly Stream[]): Promise<void> {
+  const shared = ({ columns }: Stream): number =>
+    columns.filter(({ name }) => stream.columns.some((column) => column.name === name)).length;
+  let afterOrigin = 0;
+  for (const holder of holders.toSorted((a, b) => shared(b) - shared(a))) {
+    for await (const { sql } of history(flow, { source: holder.name, afterOrigin, size: RECORDS_DECODED_AT_ONCE })) {
+      const rows = (await flow.transaction.connection.runAndReadAll(`FROM ${sql}`)).getRowObjects();
+      const records = rows.map((row) => ({
+        ...encodeRow(row, holder),
+        history: { origin: Number(row._origin), post: typeof row._post === 'string' ? row._post : null },
+      }));
+      await flow.load(stream, loadRecords(records, stream, 0));
+      afterOrigin = records.at(-1)?.history.origin ?? afterOrigin;
+    }
+  }
+}

@@ -1,0 +1,27 @@
+import { recordCorrections } from '../../store/corrections.js';
+import type { Engine, EngineContext } from '../engine.js';
+import { EmbeddedMigrations } from './migrations.js';
+import { Subscriptions } from './subscription.js';
+import { Writer } from './writer.js';
+
+/** Runs `ksql/` on the store's own DuckDB. A batch and all that comes of it are one transaction. */
+export async function openEmbeddedEngine({ store, monitor }: EngineContext): Promise<Engine> {
+  const writer = new Writer(store, monitor.log);
+  const subscriptions = new Subscriptions(store, writer);
+  return {
+    migrations: new EmbeddedMigrations(store, writer),
+    publish: ({ topic, records, corrections = [], alongside }) =>
+      writer.write(async ({ transaction }, publish) => {
+        await publish(topic, records);
+        await recordCorrections(transaction, corrections);
+        await alongside?.(transaction);
+      }),
+    subscribe: (subscription) => subscriptions.start(subscription),
+    restart: (subscription) => subscriptions.restart(subscription),
+    beginReplay: (from) => writer.write(async ({ ledger }) => ledger.beginReplay(from)),
+    endInput: () => writer.write(async ({ ledger }) => ledger.closeWindows()),
+    fillStore: () => undefined,
+    settle: () => writer.idle(),
+    close: () => writer.idle(),
+  };
+}

@@ -1,0 +1,82 @@
+// Turns records into JSON lines that DuckDB can read as a stream's rows.
+import { messageOf } from '../../common/errors.js';
+import { quoteName, quoteText } from '../../common/sql-text.js';
+import { INPUT, keysOf, type Stream } from '../../sql/plan/entities.js';
+import { duckType, STRING } from '../../sql/types.js';
+import { type RecordBatch, recordsOf } from '../records.js';
+import { decodeRecord, type TextRecord } from './codec/decode.js';
+import { matchShape } from './codec/shape.js';
+
+export interface Load {
+  lines: Buffer;
+  /** SQL for the rows, in order and with all but their `_offset`, once the lines are in the file at `path`. */
+  select(path: string): string;
+  /** Why each record that cannot be read was dropped. */
+  problems: string[];
+}
+
+function readJson(path: string, columns: readonly (readonly [string, string])[], bytes: number): string {
+  const types = columns.map(([name, type]) => `${quoteName(name)}: ${quoteText(type)}`);
+  return `read_json(${quoteText(path)}, format = 'newline_delimited', compression = 'uncompressed', hive_partitioning = false,
+    columns = {${types.join(', ')}}, maximum_object_size = ${Math.max(bytes, 2 ** 24)})`;
+}
+
+/** A record whose time is null or negative is dropped. */
+function timed(rows: string, { time }: Stream): string {
+  return `SELECT * FROM (SELECT * REPLACE (${time ?? 'ROWTIME'} AS ROWTIME) FROM (${rows}) ${INPUT}) WHERE ROWTIME >= 0`;
+}
+
+function longestLine(lines: Buffer): number {
+  let longest = 0;
+  for (let start = 0; lines.length - start > 2 ** 24; ) {
+    const end = lines.indexOf(0x0a, start) + 1 || lines.length;
+    longest = Math.max(longest, end - start);
+    start = end;
+  }
+  return longest;
+}
+
+/** Lets DuckDB parse the batch's own bytes, if its shape says that they fit the stream. `origin` is that of the record before. */
+export function loadShaped({ lines, times, shape }: RecordBatch, stream: Stream, origin: number): Load | undefined {
+  const { columns, valueFormat } = stream;
+  if (!shape || valueFormat.name !== 'JSON' || valueFormat.unwrapped || keysOf(stream).length > 0) return undefined;
+  const hasId = columns.some(({ name }) => name.toUpperCase() === 'ID');
+  const fields = matchShape(shape, hasId ? columns : [...columns, { name: 'ID', type: STRING }]);
+  if (!fields) return undefined;
+  const list = columns.map(({ name, type }) => `${quoteName(name)}::${duckType(type)} AS ${quoteName(name)}`);
+  const time = stream.time ? '0' : `list_extract(string_split('${times.join()}', ',')::BIGINT[], row_number() OVER ())`;
+  const select = (path: string): string => `
+    SELECT ${list.join(', ')}, ${time} AS ROWTIME, "ID"::VARCHAR AS _post, ${origin} + row_number() OVER () AS _origin, false AS _empty
+    FROM ${readJson(path, fields, longestLine(lines))}`;
+  return { lines, select: (path) => timed(select(path), stream), problems: [] };
+}
+
+export function textRecords(batch: RecordBatch): TextRecord[] {
+  return Array.from(recordsOf(batch), ({ key, time, value }) => ({ key, time, value: value.toString() }));
+}
+
+/** Decodes each record by ksqlDB's rules. */
+export function loadRecords(records: readonly TextRecord[], stream: Stream, origin: number): Load {
+  const problems: string[] = [];
+  const decoded = records.flatMap((record, index) => {
+    try {
+      const { columns, post, empty } = decodeRecord(record, stream);
+      const own = {
+        ROWTIME: record.time,
+        _post: record.history ? record.history.post : post,
+        _origin: record.history?.origin ?? origin + index + 1,
+        _empty: empty,
+      };
+      return [Buffer.from(`${JSON.stringify({ ...columns, ...own })}\n`)];
+    } catch (error) {
+      problems.push(messageOf(error));
+      return [];
+    }
+  });
+  const lines = Buffer.concat(decoded);
+  const fields = [
+    ...stream.columns.map(({ name, type }) => [name, duckType(type)] as const),
+    ...Object.entries({ ROWTIME: 'BIGINT', _post: 'VARCHAR', _origin: 'BIGINT', _empty: 'BOOLEAN' }),
+  ];
+  return { lines, select: (path) => timed(`FROM ${readJson(path, fields, longestLine(lines))}`, stream), problems };
+}

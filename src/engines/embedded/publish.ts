@@ -1,0 +1,42 @@
+import { messageOf, WarbleError } from '../../common/errors.js';
+import type { Catalog } from '../../sql/catalog.js';
+import type { Stream } from '../../sql/plan/entities.js';
+import { compactOneTable } from './compact.js';
+import type { Arrivals, Flow } from './flow.js';
+import type { Load } from './load.js';
+
+export function requireStreams(catalog: Catalog, topic: string): [Stream, ...Stream[]] {
+  const [first, ...others] = catalog.streamsOn(topic);
+  if (first) return [first, ...others];
+  throw new WarbleError(
+    `No stream has the topic ${topic}, which Warble needs.`,
+    `Add a migration that creates a stream with KAFKA_TOPIC = '${topic}', or check --ksql.`,
+  );
+}
+
+/** DuckDB could not parse a load. That has aborted the transaction. */
+export class UnreadableLoad extends Error {}
+
+/** Adds `count` records to every stream of a topic, and takes them through the queries. */
+export async function publishLoads(
+  flow: Flow,
+  topic: string,
+  count: number,
+  loadFor: (stream: Stream, origin: number) => Load,
+): Promise<void> {
+  const { ledger } = flow;
+  const streams = requireStreams(ledger.catalog, topic);
+  if (count === 0) return;
+  const arrivals: Arrivals = new Map();
+  for (const stream of streams) {
+    const rows = await flow.load(stream, loadFor(stream, ledger.origin)).catch((cause: unknown) => {
+      throw /^(Invalid Input|Conversion) Error/.test(messageOf(cause))
+        ? new UnreadableLoad(messageOf(cause), { cause })
+        : cause;
+    });
+    if (rows) arrivals.set(stream.name, rows);
+  }
+  ledger.origin += count;
+  await flow.propagate(arrivals);
+  await compactOneTable(flow);
+}

@@ -1,0 +1,142 @@
+import { WarbleError } from '../../common/errors.js';
+import type { Job } from '../../common/job.js';
+import type { Row } from '../../common/json.js';
+import { quoteName } from '../../common/sql-text.js';
+import { SECOND } from '../../common/time.js';
+import type { Stream } from '../../sql/plan/entities.js';
+import { followStore } from '../../store/follow.js';
+import { logName } from '../../store/relations.js';
+import type { Session } from '../../store/session.js';
+import type { Store } from '../../store/store.js';
+import type { Subscription } from '../engine.js';
+import type { Ledger } from './ledger.js';
+import { requireStreams } from './publish.js';
+import { load, type Rewind, type SavedState, save } from './saved.js';
+import { clearDownstream } from './schema.js';
+import type { Writer } from './writer.js';
+
+type Position = SavedState<`subscription:${string}`>;
+const START: Position = { serial: 0, offset: 0, origin: 0 };
+
+/** A page grows while the handler is quick, and shrinks when it is slow, so that a slow one still commits often. */
+const PAGE = { smallest: 100, first: 1000, largest: 20_000 };
+
+interface Page {
+  from: Position;
+  to: Position;
+  rows: Row[];
+  /** The replays that began just before these rows. */
+  rewinds: Rewind[];
+}
+
+/** Runs subscriptions. Each page's output commits together with the position after it. */
+export class Subscriptions {
+  /** How far each is known to have read, which spares a query after writes that do not concern it. */
+  private readonly reached = new Map<string, Position>();
+
+  constructor(
+    private readonly store: Store,
+    private readonly writer: Writer,
+  ) {}
+
+  start(subscription: Subscription): Job {
+    const { name, outputTopic } = subscription;
+    let size = PAGE.first;
+    return followStore(this.store, {
+      step: async (signal) => {
+        const ledger = await this.writer.current();
+        const stream = findStream(ledger, subscription);
+        const reached = this.reached.get(name);
+        if (
+          reached?.serial === ledger.catalog.serialOf(stream.name) &&
+          reached.offset >= ledger.progressOf(stream).lastOffset
+        )
+          return false;
+        const page = await this.store.read((session) => readPage(session, ledger, stream, subscription, size));
+        if (!page) return false;
+
+        const started = Date.now();
+        const output = await subscription.handle(page.rows, signal);
+        const took = Date.now() - started;
+        if (took > 2 * SECOND) size = Math.max(Math.floor(size / 2), PAGE.smallest);
+        else if (took < SECOND / 2 && page.rows.length === size) size = Math.min(size * 4, PAGE.largest);
+
+        await this.writer
+          .write(async (flow, publish) => {
+            // A restart has moved it meanwhile, and these rows will come again.
+            if (!samePlace(await positionOf(flow.transaction, name), page.from)) return;
+            if (outputTopic !== undefined) {
+              for (const { from } of page.rewinds) flow.ledger.beginReplay(from, outputTopic);
+              if (output) await publish(outputTopic, output);
+            }
+            await save(flow.transaction, `subscription:${name}`, page.to);
+            this.reached.set(name, page.to);
+          })
+          .catch((error: unknown) => {
+            this.reached.delete(name);
+            throw error;
+          });
+        return true;
+      },
+    });
+  }
+
+  restart({ name, outputTopic }: Pick<Subscription, 'name' | 'outputTopic'>): Promise<void> {
+    return this.writer.write(async (flow) => {
+      if (outputTopic !== undefined) await clearDownstream(flow, requireStreams(flow.ledger.catalog, outputTopic));
+      await save(flow.transaction, `subscription:${name}`, START);
+      this.reached.delete(name);
+    });
+  }
+}
+
+const positionOf = async (session: Session, name: string): Promise<Position> =>
+  (await load(session, `subscription:${name}`)) ?? START;
+const samePlace = (a: Position, b: Position): boolean => a.serial === b.serial && a.offset === b.offset;
+
+function findStream({ catalog }: Ledger, { name, topic, columns, outputTopic }: Subscription): Stream {
+  if (outputTopic !== undefined) requireStreams(catalog, outputTopic);
+  const streams = requireStreams(catalog, topic);
+  const missing = (stream: Stream): string[] =>
+    columns.filter(
+      (wanted) => wanted !== 'ROWTIME' && !stream.columns.some((column) => column.name.toUpperCase() === wanted),
+    );
+  const stream = streams.find((candidate) => missing(candidate).length === 0);
+  if (stream) return stream;
+  throw new WarbleError(
+    `The ${name} job needs the columns ${missing(streams[0]).join(', ')} of the topic ${topic}, and ${streams[0].name} lacks them.`,
+    'Add them to that stream in a new migration.',
+  );
+}
+
+async function readPage(
+  session: Session,
+  ledger: Ledger,
+  stream: Stream,
+  { name, columns }: Subscription,
+  size: number,
+): Promise<Page | undefined> {
+  const from = await positionOf(session, name);
+  const serial = ledger.catalog.serialOf(stream.name);
+  // A stream that was dropped and made again holds the same records at new offsets.
+  const unread = from.serial === serial ? `_offset > ${from.offset}` : `_origin > ${from.origin}`;
+  const found = await session.rows<Row & { _offset: number; _origin: number }>(`
+    SELECT ${[...columns.map((column) => `${quoteName(column)} AS ${quoteName(column)}`), '_offset', '_origin'].join(', ')}
+    FROM ${logName(stream.name)}
+    WHERE ${unread} AND _offset < (SELECT min(_offset) FROM ${logName(stream.name)} WHERE ${unread}) + ${size} ORDER BY _offset`);
+  const [first] = found;
+  if (!first) return undefined;
+
+  // The output goes back in time wherever the input did, so a page never spans the start of a replay.
+  const ahead = ledger.rewinds.filter(({ after, topic }) => topic === undefined && after >= from.origin);
+  const next = ahead.find(({ after }) => after >= first._origin);
+  const end = next ? found.findIndex(({ _origin }) => _origin > next.after) : -1;
+  const taken = end < 0 ? found : found.slice(0, end);
+  const last = taken.at(-1) ?? first;
+  return {
+    from,
+    to: { serial, offset: last._offset, origin: Math.max(last._origin, from.origin) },
+    rows: taken.map(({ _offset, _origin, ...row }) => row),
+    rewinds: ahead.filter(({ after }) => after < first._origin),
+  };
+}

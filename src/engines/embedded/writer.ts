@@ -1,0 +1,71 @@
+import type { Log } from '../../common/monitor.js';
+import type { Store } from '../../store/store.js';
+import type { RecordBatch } from '../records.js';
+import { Flow } from './flow.js';
+import { Ledger } from './ledger.js';
+import { loadRecords, loadShaped, textRecords } from './load.js';
+import { publishLoads, UnreadableLoad } from './publish.js';
+
+type Work = (flow: Flow, publish: (topic: string, records: RecordBatch) => Promise<void>) => Promise<void>;
+
+/** Runs the engine's transactions, and keeps its ledger in step with what they commit. */
+export class Writer {
+  private ledger: Ledger | undefined;
+  private last: Promise<void> = Promise.resolve();
+  private readonly warned = new Set<string>();
+
+  constructor(
+    private readonly store: Store,
+    private readonly log: Log,
+  ) {}
+
+  /** For hints only, as it may be ahead of the store while a transaction runs. */
+  async current(): Promise<Ledger> {
+    return this.ledger ?? this.store.read(Ledger.load);
+  }
+
+  /** `work` runs again if records that it publishes break the promise of their shape, so it publishes first. */
+  write(work: Work): Promise<void> {
+    const result = this.last.then(() =>
+      this.attempt(work, true).catch((error: unknown) => {
+        if (error instanceof UnreadableLoad) return this.attempt(work, false);
+        throw error;
+      }),
+    );
+    this.last = result.catch(() => undefined);
+    return result;
+  }
+
+  /** Resolves once the writes that have been asked for are over. */
+  idle(): Promise<void> {
+    return this.last;
+  }
+
+  private async attempt(work: Work, trustShapes: boolean): Promise<void> {
+    try {
+      await this.store.write(async (transaction) => {
+        this.ledger ??= await Ledger.load(transaction);
+        const flow = new Flow(transaction, this.ledger, this.store.scratchFolder);
+        await work(flow, (topic, records) => this.publish(flow, topic, records, trustShapes));
+        await flow.ledger.save(transaction);
+      });
+    } catch (error) {
+      this.ledger = undefined;
+      throw error;
+    }
+  }
+
+  private publish(flow: Flow, topic: string, records: RecordBatch, trustShape: boolean): Promise<void> {
+    return publishLoads(flow, topic, records.keys.length, (stream, origin) => {
+      const load =
+        (trustShape && loadShaped(records, stream, origin)) || loadRecords(textRecords(records), stream, origin);
+      if (load.problems.length > 0 && !this.warned.has(stream.name)) {
+        this.warned.add(stream.name);
+        this.log.warn(
+          `${stream.name} drops records that do not fit its columns, as ksqlDB does. In the first, ${load.problems[0]}.`,
+        );
+      }
+      return load;
+    });
+  }
+}

@@ -1,0 +1,85 @@
+import type { Column, Window } from '../syntax/ast.js';
+
+export interface Format {
+  name: 'JSON' | 'DELIMITED' | 'KAFKA' | 'NONE';
+  delimiter: string;
+  /** A lone JSON column is written bare, rather than as an object's field. */
+  unwrapped: boolean;
+}
+
+interface Common {
+  name: string;
+  topic: string;
+  columns: Column[];
+  keyFormat: Format;
+  valueFormat: Format;
+  /** The statements that define it. */
+  sql: string;
+}
+
+/**
+ * Besides its own columns and `ROWTIME`, each row of a stream has:
+ * - `_offset`, its place in the stream, and `_post`, the id of the record that it came from;
+ * - `_origin`, that record's place among all published records, which orders rows across streams;
+ * - `_empty`, true if that record had a key and no value.
+ */
+export interface Stream extends Common {
+  kind: 'stream';
+  /** Whether it was declared over a topic, rather than made by a query. */
+  declared: boolean;
+  readOnly: boolean;
+  /** Set once it has been dropped, and stays only to hold its topic's records. */
+  dropped: boolean;
+  /** SQL for a row's time from its columns, if the record's own time is not used. */
+  time: string | undefined;
+  writers: StreamQuery[];
+}
+
+export const ROW_COLUMNS = {
+  ROWTIME: 'BIGINT',
+  _offset: 'BIGINT',
+  _post: 'VARCHAR',
+  _origin: 'BIGINT',
+  _empty: 'BOOLEAN',
+};
+
+/** What SQL calls the rows that it reads. */
+export const INPUT = '_in';
+
+export interface StreamQuery {
+  /** `INSERT INTO` may be given one, by which `TERMINATE` stops it. */
+  id?: string;
+  inserts: boolean;
+  source: string;
+  /** SQL for the rows that come of `input`, in its order, with all but their `_offset`. */
+  select(input: string): string;
+}
+
+/** Where a table's query stands when a batch starts. */
+export interface TablePosition {
+  lastOffset: number;
+  /** The stream time against which rows are late, or undefined when it is known that none of the batch is. */
+  clock: number | undefined;
+}
+
+/** A table is kept as partial results, one for each batch, key and window, which readers merge. */
+export interface Table extends Common {
+  kind: 'table';
+  source: string;
+  window: Window | undefined;
+  /** SQL for the partial results of `input`. `_time` is the latest time among the rows of each. */
+  partials(input: string, position: TablePosition): string;
+  /** SQL for the number of rows in `input` that miss a window. */
+  late(input: string, position: TablePosition): string;
+  /** SQL for one partial result in place of all that each key and window has in `state`. */
+  merged(state: string): string;
+  /** SQL for the table's rows. */
+  view(state: string): string;
+}
+
+export type Entity = Stream | Table;
+
+export const sourcesOf = (entity: Entity): string[] =>
+  entity.kind === 'table' ? [entity.source] : [...new Set(entity.writers.map(({ source }) => source))];
+export const keysOf = ({ columns }: { columns: Column[] }): Column[] => columns.filter(({ key }) => key);
+export const valuesOf = ({ columns }: { columns: Column[] }): Column[] => columns.filter(({ key }) => !key);

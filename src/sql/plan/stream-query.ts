@@ -1,0 +1,82 @@
+import { quoteName } from '../../common/sql-text.js';
+import { invalid } from '../errors.js';
+import { compileExpression, compileFilter, type Scope } from '../expressions/compile.js';
+import { Term } from '../expressions/term.js';
+import { type Column, type Expression, fingerprint, type Select } from '../syntax/ast.js';
+import { duckType, typeName } from '../types.js';
+import { columnOutputs, listOutputs, nameGenerator, type Output, sourceScope } from './columns.js';
+import { INPUT, keysOf, type Stream, valuesOf } from './entities.js';
+import { separateKeys } from './keys.js';
+
+export interface StreamPlan {
+  columns: Column[];
+  select(input: string): string;
+}
+
+/** Plans a query without GROUP BY: a filter, then any EXPLODEs side by side, then the select list. */
+export function planStream(select: Select, source: Stream, line: number): StreamPlan {
+  if (select.window) invalid('WINDOW needs a GROUP BY.');
+  if (select.having) invalid('HAVING needs a GROUP BY.', select.having.line);
+  const columnScope = sourceScope(source, select);
+  const filter = select.where && compileFilter(select.where, columnScope, 'WHERE');
+  const { keys, values } = chooseOutputs(select, source, line);
+
+  const exploded: Term[] = [];
+  const scope: Scope = (node) => {
+    if (node.kind !== 'call' || node.name !== 'EXPLODE') return columnScope(node);
+    const [list, extra] = node.args.map((arg) => compileExpression(arg, columnScope));
+    if (list?.type.kind !== 'ARRAY' || extra)
+      invalid(`EXPLODE takes one ARRAY, and got ${list ? typeName(list.type) : 'nothing'}.`);
+    return new Term(`${INPUT}."#${exploded.push(list)}"`, list.type.item);
+  };
+  const compiled = [
+    ...keys.map(({ name, expression }) => ({ name, key: true, ...compileKey(expression, source, columnScope) })),
+    ...values.map(({ name, expression }) => {
+      const term = compileExpression(expression, scope);
+      return { name, key: false, type: term.type, sql: isPlain(expression) ? term.sql : unlessEmpty(term) };
+    }),
+  ];
+
+  const list = compiled.map(({ name, type, sql }) => `(${sql})::${duckType(type)} AS ${quoteName(name)}`);
+  const items = exploded.map((array, index) => `, unnest(${array}) AS "#${index + 1}"`).join('');
+  const where = filter || items ? `WHERE NOT _empty AND ${filter ?? 'true'}` : '';
+  return {
+    columns: compiled.map(({ name, type, key }) => ({ name, type, key })),
+    select: (input) =>
+      `SELECT ${list.join(', ')}, ROWTIME, _post, _origin, _empty FROM (SELECT *${items} FROM ${input} ${INPUT} ${where}) ${INPUT}`,
+  };
+}
+
+function chooseOutputs(select: Select, source: Stream, line: number): { keys: Output[]; values: Output[] } {
+  const [oldKeys, oldValues] = [columnOutputs(keysOf(source), line), columnOutputs(valuesOf(source), line)];
+  const { partitionBy } = select;
+  if (!partitionBy) {
+    const outputs = listOutputs(select, source, [...oldKeys, ...oldValues]);
+    return separateKeys(
+      outputs,
+      oldKeys.map(({ expression }) => expression),
+      `the key of ${source.name}`,
+    );
+  }
+  const keys = partitionBy.filter((key) => key.kind !== 'literal' || key.type.kind !== 'NULL');
+  if (keys.length < partitionBy.length && partitionBy.length > 1)
+    invalid('PARTITION BY NULL cannot have other expressions.');
+  const nameOf = nameGenerator(source);
+  const prints = keys.map(fingerprint);
+  const rest = [...oldValues, ...oldKeys].filter(({ expression }) => !prints.includes(fingerprint(expression)));
+  const everything = [...keys.map((expression) => ({ name: nameOf(expression), expression })), ...rest];
+  return separateKeys(listOutputs(select, source, everything), keys, 'PARTITION BY');
+}
+
+/** A record with no value keeps its key, and any new key that is made from the old key alone. */
+function compileKey(expression: Expression, source: Stream, scope: Scope): Pick<Term, 'sql' | 'type'> {
+  let usesValue = false;
+  const term = compileExpression(expression, (node) => {
+    if (node.kind === 'column' && !keysOf(source).some(({ name }) => name === node.name)) usesValue = true;
+    return scope(node);
+  });
+  return { type: term.type, sql: usesValue ? unlessEmpty(term) : term.sql };
+}
+
+const unlessEmpty = (term: Term): string => `CASE WHEN NOT _empty THEN ${term} END`;
+const isPlain = (node: Expression): boolean => node.kind === 'column' || (node.kind === 'field' && isPlain(node.of));

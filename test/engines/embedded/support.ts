@@ -1,0 +1,60 @@
+import { onTestFinished } from 'vitest';
+import { packagePath } from '../../../src/common/paths.js';
+import { Settings } from '../../../src/common/settings.js';
+import { openEmbeddedEngine } from '../../../src/engines/embedded/engine.js';
+import { toRecordBatch } from '../../../src/engines/records.js';
+import { readMigrations } from '../../../src/migrations/files.js';
+import { listRelations } from '../../../src/store/relations.js';
+import { Store } from '../../../src/store/store.js';
+import { testMonitor } from '../../support/fixtures.js';
+
+export const VARIABLES = { partitions: '1', retention_ms: '-1' };
+export const projectSql = () =>
+  readMigrations(packagePath('ksql'))
+    .map(({ sql }) => sql)
+    .join('\n');
+
+/** An engine on a store of its own, which is closed when the test ends. */
+export async function openEngine(sql = '', folder = undefined, options = {}) {
+  const store = await (folder ? Store.open(folder, options) : Store.inMemory());
+  const monitor = testMonitor();
+  const engine = await openEmbeddedEngine({
+    store,
+    monitor,
+    settings: new Settings(),
+    signal: new AbortController().signal,
+  });
+  let closing: Promise<void> | undefined;
+  const close = () => (closing ??= engine.close().then(() => store.close()));
+  onTestFinished(close);
+  const migrate = async (text, version = undefined) => {
+    const next = version ?? (await engine.migrations.history()).length + 1;
+    await engine.migrations.apply(
+      { version: next, name: 'test', path: `V${next}.sql`, sql: text, checksum: 'sum' },
+      VARIABLES,
+    );
+  };
+  if (sql) await migrate(sql);
+  return {
+    store,
+    engine,
+    monitor,
+    migrate,
+    close,
+    send: (topic, values, shape = undefined) =>
+      engine.publish({
+        topic,
+        records: toRecordBatch(
+          values.map((value) => ({ key: 'k', time: 0, value })),
+          shape,
+        ),
+      }),
+    progress: async (name) => (await store.read(listRelations)).find((relation) => relation.name === name),
+    /** Each row as a list of its values. */
+    values: async (query) => (await store.rows(query)).map(Object.values),
+  };
+}
+
+export function* chunks(items, size) {
+  for (let start = 0; start < items.length; start += size) yield items.slice(start, start + size);
+}
