@@ -9,7 +9,7 @@ import {
 } from '@duckdb/node-api';
 import { toJson, type Value } from '../common/json.js';
 import { quoteText } from '../common/sql-text.js';
-import { type Parameters, type Session, toValue } from '../store/session.js';
+import { bindable, type Parameters, type Session, toValue } from '../store/session.js';
 
 /** One SELECT, and an open transaction to run it in. */
 export interface Selection {
@@ -40,7 +40,7 @@ export function asTable({ sql, parameters }: Pick<Selection, 'sql' | 'parameters
 
 export async function streamRows(selection: Selection): Promise<RowStream> {
   const { session, sql, parameters } = selection;
-  const result = await session.connection.stream(sql, parameters as never);
+  const result = await session.connection.stream(sql, parameters && bindable(parameters));
   const columns = result
     .deduplicatedColumnNames()
     .map((name, index) => ({ name, type: result.columnType(index).toString() }));

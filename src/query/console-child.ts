@@ -74,6 +74,6 @@ const [{ task }] = (await once(process, 'message')) as [ToChild & { kind: 'task'
 try {
   tell({ kind: 'done', result: await perform(task) });
 } catch (error) {
-  const { message, remedy } = explainQueryFailure(error);
-  tell({ kind: 'failed', problem: message.slice(0, -remedy.length - 1), remedy });
+  const { problem, remedy } = explainQueryFailure(error);
+  tell({ kind: 'failed', problem, remedy });
 }

@@ -18,6 +18,8 @@ export type { QueryLimits, QueryResult };
 const QUERY_LIMITS: QueryLimits = { timeoutMs: 15 * SECOND, maxRows: 1000, maxBytes: 4 * 2 ** 20, memoryMb: 512 };
 const EXPORT_LIMITS: QueryLimits = { ...QUERY_LIMITS, timeoutMs: 2 * MINUTE, maxBytes: 2 ** 30 };
 const MOST_AT_ONCE = 2;
+// A third of the run's share of a busy core. Much lower, and even a light query times out during a replay.
+const NICENESS = process.platform === 'win32' ? constants.priority.PRIORITY_BELOW_NORMAL : 5;
 
 /** Runs a user's query within limits. One that is wrong, refused or too heavy throws a `WarbleError`. */
 export async function runQuery(
@@ -121,7 +123,7 @@ function startChild({ memoryMb }: QueryLimits): ChildProcess {
   });
   if (child.pid === undefined) return child;
   try {
-    setPriority(child.pid, constants.priority.PRIORITY_BELOW_NORMAL);
+    setPriority(child.pid, NICENESS);
   } catch {
     // Warble itself has a lower priority still, which the child has inherited.
   }

@@ -5,10 +5,7 @@ import { printableLines } from '../export/control-characters.js';
 export class QueryError extends WarbleError {
   override readonly name: string = 'QueryError';
 
-  constructor(
-    readonly problem: string,
-    remedy: string,
-  ) {
+  constructor(problem: string, remedy: string) {
     // DuckDB's messages quote the values that it could not handle, and those may be posts.
     super(printableLines(problem), remedy);
   }

@@ -44,7 +44,7 @@ export async function queryFolder<T>(folder: string, sql: string, options: Folde
       const waited = Date.now() - started;
       if (waited > patienceMs) {
         throw new StoreBusyError(
-          error.message.replace(` ${error.remedy}`, ''),
+          error.problem,
           'It does not answer queries: it is still migrating, or runs as another user or in another container. Query from there, or when it is done.',
         );
       }

@@ -19,7 +19,7 @@ export async function openStoreWhenFree(
       // Readers share the folder, so this fails only if a writer has it.
       await (await Store.open(folder, { readOnly: true })).close();
       if (!announced && Date.now() - started > SECOND) {
-        log.info(`${error.message.replace(` ${error.remedy}`, '')} It is a query or an export: waiting for it to end.`);
+        log.info(`${error.problem} It is a query or an export: waiting for it to end.`);
         announced = true;
       }
       await sleep(announced ? 500 : 50, signal);

@@ -27,8 +27,8 @@ export type Volume = ReadonlyMap<number, number>;
 
 /** A likelihood-ratio statistic that chance passes about twice in a hundred million tries. */
 const LEAST_SURPRISE = 30;
-/** Posts a minute. It keeps a few posts in a quiet stream from looking like a surge of the whole. */
-const VOLUME_FLOOR = 5;
+/** Posts a minute that a quiet stream can gain without the whole of it being said to grow. */
+const VOLUME_NOISE = 5;
 
 export function burstDetector(rule: BurstRule): Detector {
   return {
@@ -39,51 +39,48 @@ export function burstDetector(rule: BurstRule): Detector {
       const tags = await readBusyTags(session, period, rule);
       if (tags.size === 0) return [];
       const volume = await readVolume(session, period);
-      return [...tags]
-        .flatMap(([tag, minutes]) =>
-          [...minutes.keys()].flatMap(
-            (end) => (end > period.from && judgeBurst(tag, end, minutes, volume, rule)) || [],
-          ),
-        )
-        .sort((a, b) => a.to - b.to);
+      return [...volume.keys()]
+        .filter((end) => end > period.from)
+        .flatMap((end) => judgeBursts(end, tags, volume, rule));
     },
   };
 }
 
-/** Whether the tag bursts in a span that ends at `end`. */
-export function judgeBurst(
-  tag: string,
+/** The tags that burst in a span that ends at `end`. A tag that bursts in both spans comes twice, the shorter first. */
+export function judgeBursts(
   end: number,
-  minutes: TagMinutes,
+  tags: ReadonlyMap<string, TagMinutes>,
   volume: Volume,
   rule: BurstRule,
-): Alert | undefined {
-  for (const span of SPANS) {
+): Alert[] {
+  return SPANS.flatMap((span) => {
     const from = end - span * MINUTE;
-    const authors = sumMinutes(end, span, (minute) => minutes.get(minute)?.authors);
-    const busyMinutes = sumMinutes(end, span, (minute) => Number((minutes.get(minute)?.authors ?? 0) >= rule.authors));
-    if (busyMinutes === 0 || authors < 2 * rule.authors) continue;
-
     const collected = sumMinutes(from, BASELINE_MINUTES, (minute) => Number(volume.has(minute)));
-    if (collected < LEAST_BASELINE_MINUTES) continue;
-    const before = sumMinutes(from, BASELINE_MINUTES, (minute) =>
-      volume.has(minute) ? minutes.get(minute)?.authors : 0,
+    if (collected < LEAST_BASELINE_MINUTES) return [];
+    const busy = [...tags].filter(([, minutes]) =>
+      sumMinutes(end, span, (minute) => Number((minutes.get(minute)?.authors ?? 0) >= rule.authors)),
     );
 
     // When a source comes back or the filter widens, every tag rises with the rest of the stream. That is no burst.
-    const others = (minute: number): number =>
-      Math.max((volume.get(minute) ?? 0) - (minutes.get(minute)?.posts ?? 0), 0);
-    const othersNow = sumMinutes(end, span, others) / span;
-    const othersBefore = sumMinutes(from, BASELINE_MINUTES, others) / collected;
-    const exposure = span * Math.max((othersNow + VOLUME_FLOOR) / (othersBefore + VOLUME_FLOOR), 1);
+    const rest = (minute: number): number =>
+      Math.max(
+        busy.reduce((left, [, minutes]) => left - (minutes.get(minute)?.posts ?? 0), volume.get(minute) ?? 0),
+        0,
+      );
+    const restNow = sumMinutes(end, span, rest) / span;
+    const restBefore = sumMinutes(from, BASELINE_MINUTES, rest) / collected;
+    const exposure = span * Math.max((restNow - VOLUME_NOISE) / (restBefore + 1), 1);
 
-    if (authors / exposure < (rule.ratio * before) / collected) continue;
-    if (surprise(authors, before, exposure / (exposure + collected)) < LEAST_SURPRISE) continue;
-    const [value, baseline] = [rounded(authors / span, 1), rounded(before / collected, 1)];
-    const message = `#${tag} is bursting: ${value} authors a minute, up from ${baseline}.`;
-    return makeAlert({ kind: 'burst', subject: tag, from, to: end, value, baseline, message });
-  }
-  return undefined;
+    return busy.flatMap(([tag, minutes]) => {
+      const now = sumMinutes(end, span, (minute) => minutes.get(minute)?.authors);
+      const before = sumMinutes(from, BASELINE_MINUTES, (minute) => minutes.get(minute)?.authors);
+      if (now < 2 * rule.authors || now / exposure < (rule.ratio * before) / collected) return [];
+      if (surprise(now, before, exposure / (exposure + collected)) < LEAST_SURPRISE) return [];
+      const [value, baseline] = [rounded(now / span, 1), rounded(before / collected, 1)];
+      const message = `#${tag} is bursting: ${value} authors a minute, up from ${baseline}.`;
+      return makeAlert({ kind: 'burst', subject: tag, from, to: end, value, baseline, message });
+    });
+  });
 }
 
 /** The G statistic for `now` of `now + before` events falling in a `share` of the time. */
@@ -106,7 +103,7 @@ async function readBusyTags(session: Session, { from, to }: Period, rule: BurstR
 async function readVolume(session: Session, { from, to }: Period): Promise<Volume> {
   const rows = await session.rows<{ minute: number; posts: number }>(
     `SELECT (WINDOWSTART // ${MINUTE} + 1) * ${MINUTE} AS minute, sum(posts) AS posts
-     FROM ${logName('ENGAGEMENT')} WHERE WINDOWEND > $1 AND WINDOWEND <= $2 GROUP BY ALL`,
+     FROM ${logName('ENGAGEMENT')} WHERE WINDOWEND > $1 AND WINDOWEND <= $2 GROUP BY ALL ORDER BY minute`,
     [from - LOOK_BACK_MS, to],
   );
   return new Map(rows.map(({ minute, posts }) => [minute, posts]));

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { MINUTE } from '../../../src/common/time.js';
-import { judgeBurst } from '../../../src/jobs/alerts/bursts.js';
+import { judgeBursts } from '../../../src/jobs/alerts/bursts.js';
 import { ALERT_AUTHORS, ALERT_RATIO, ALERT_SWING } from '../../../src/jobs/alerts/settings.js';
 import { judgeSwing } from '../../../src/jobs/alerts/swings.js';
 import { Random } from '../../../src/sources/synthetic/random.js';
@@ -10,8 +10,9 @@ const SEEDS = [...Array(200).keys()];
 const MINUTES = [...Array(120).keys()];
 
 function poisson(random, mean) {
+  const wait = () => -Math.log(1 - random.next());
   let count = 0;
-  for (let time = -Math.log(1 - random.next()); time < mean; time -= Math.log(1 - random.next())) count++;
+  for (let time = wait(); time < mean; time += wait()) count++;
   return count;
 }
 
@@ -26,7 +27,7 @@ function burstMinutes(seed, authorsAt, othersAt = (_) => 200) {
     if (posts > 0) volume.set((minute + 1) * MINUTE, posts);
   }
   return [...minutes.keys()]
-    .filter((end) => judgeBurst('tag', end, minutes, volume, RULE))
+    .filter((end) => judgeBursts(end, new Map([['tag', minutes]]), volume, RULE).length > 0)
     .map((end) => end / MINUTE - 1);
 }
 
@@ -54,6 +55,14 @@ describe('bursts, over 200 seeds', () => {
         () => 0,
       )[0],
     ).toBe(70);
+  });
+
+  it('finds many tags that burst at once', () => {
+    const counts = MINUTES.map((minute) => [(minute + 1) * MINUTE, minute < 70 ? 1 : 20]);
+    const minutes = new Map(counts.map(([end, authors]) => [end, { authors, posts: authors }]));
+    const volume = new Map(counts.map(([end, authors]) => [end, 10 * authors + 5]));
+    const tags = new Map([...'abcdefghij'].map((tag) => [tag, minutes]));
+    expect(new Set(judgeBursts(71 * MINUTE, tags, volume, RULE).map(({ subject }) => subject)).size).toBe(10);
   });
 
   it.each([0.5, 3, 10, 100])('finds none in a steady tag of %d authors a minute', (usual) => {
