@@ -1,6 +1,7 @@
 import { toJson } from '../common/json.js';
 import { extractHashtags, extractMentions } from '../post/entities.js';
 import { type Correction, DEFAULT_NETWORK, type Post } from '../post/post.js';
+import { languageOf } from '../sources/shapes/language.js';
 import type { FilterLevel, PostFilter, Reject, SourceBatch, SourcePost } from '../sources/source.js';
 import { liveTime, savedTime } from './event-time.js';
 import { loadLanguageDetector } from './language.js';
@@ -39,7 +40,7 @@ export function createPrepare(filter: PostFilter): Prepare {
     }
     if (matchesPhrases && !matchesPhrases(post)) return false;
     post.Lang ||= detectLanguage(post.Text);
-    return languages.size === 0 || languages.has(primaryLanguage(post.Lang));
+    return languages.size === 0 || languages.has(languageOf(post.Lang) ?? 'und');
   }
 
   return ({ posts, corrections = [], rejects = [] }, origin) => {
@@ -65,10 +66,6 @@ export function createPrepare(filter: PostFilter): Prepare {
       rejects: rejects.concat(undated),
     };
   };
-}
-
-export function primaryLanguage(tag: string): string {
-  return tag.toLowerCase().split(/[-_]/, 1)[0] ?? '';
 }
 
 // Null fields are left out, as they mean the same and are cheaper to write and to read.

@@ -6,11 +6,11 @@ import type { Settings } from '../common/settings.js';
 import { collect } from '../intake/collect.js';
 import type { IntakeContext } from '../intake/intake.js';
 import { compilePhrases, splitPhrases } from '../intake/phrases.js';
-import { primaryLanguage } from '../intake/prepare.js';
 import { replay } from '../intake/replay.js';
 import { SYNTHETIC_NETWORK } from '../post/post.js';
 import { type Input, listInputs } from '../sources/files/index.js';
 import { createSource } from '../sources/registry.js';
+import { languageOf } from '../sources/shapes/language.js';
 import type { PostFilter, Source } from '../sources/source.js';
 import { readPosition } from '../store/positions.js';
 import type { Store } from '../store/store.js';
@@ -44,11 +44,14 @@ export async function planInput(
 
 function readFilter(settings: Settings): PostFilter {
   const tags = settings.get(LANG).flatMap((value) => value.split(/[\s,]+/).filter(Boolean));
-  const wrong = tags.find((tag) => !/^[a-z]{2,3}$/.test(primaryLanguage(tag)));
-  if (wrong) throw new UsageError(`--lang cannot be "${wrong}".`, 'Give language codes, such as en or en,es.');
+  const languages = tags.map((tag) => {
+    const code = languageOf(tag);
+    if (code) return code;
+    throw new UsageError(`--lang cannot be "${tag}".`, 'Give language codes, such as en or en,es.');
+  });
   return {
     track: splitPhrases(settings.get(TRACK)),
-    languages: tags.map(primaryLanguage),
+    languages,
     level: settings.get(FILTER_LEVEL),
   };
 }
