@@ -116,7 +116,11 @@ it("speaks each public host's own version", () => {
 it('leaves the posts with the server while Warble is not reading', async () => {
   let socket;
   const events = range(1, 4000).map((n) => commit(n, START + n, { text: 'x'.repeat(10_000) }));
-  const server = await startJetstream(events, [({ ws, frames, send }) => send(frames) && (socket = ws)]);
+  const flood = ({ ws, frames, send }) => {
+    socket = ws;
+    send(frames);
+  };
+  const server = await startJetstream(events, [flood]);
   let waiting;
   const source = await startSource(`bluesky:${server.url}`, {
     async onBatch() {
