@@ -1,4 +1,8 @@
-export type Sentiment = 'negative' | 'neutral' | 'positive';
+import { WarbleError } from '../common/errors.js';
+
+/** Wherever classes are numbered, it is in this order. */
+export const SENTIMENTS = ['negative', 'neutral', 'positive'] as const;
+export type Sentiment = (typeof SENTIMENTS)[number];
 
 export interface Score {
   /** `unscored` when the scorer could make nothing of the text. */
@@ -20,8 +24,22 @@ export interface Scorer {
   readonly name: string;
   /** Set when scoring waits on a service, so that the pipeline must not wait on scoring. */
   readonly remote?: boolean;
+  /** Set when posts of one such span of time are cheaper to score together. */
+  readonly windowMs?: number;
+  /** The classes that it can give, if not all three. */
+  readonly classes?: readonly Sentiment[];
   /** One score for each text, in order. */
   score(posts: readonly { text: string; time?: number }[], signal?: AbortSignal): Promise<Score[]>;
   /** The words that weighed most, heaviest first. */
   explain?(text: string): WeightedWord[];
 }
+
+export const unscored = (model: string): Score => ({
+  sentiment: 'unscored',
+  polarity: null,
+  subjectivity: null,
+  model,
+});
+
+/** A scorer's service is down for now. The same call may work later. */
+export class ScorerOutageError extends WarbleError {}

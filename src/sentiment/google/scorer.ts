@@ -1,0 +1,77 @@
+import type { ScorerContext } from '../context.js';
+import { type Score, type Scorer, unscored } from '../scorer.js';
+import { SENTIMENT_FOLDER } from '../settings.js';
+import type { Analysis } from './client.js';
+import { type Document, packDocuments, unpackAnalysis } from './documents.js';
+import { Requests } from './requests.js';
+import { GOOGLE_WINDOW } from './settings.js';
+
+const NAME = 'google';
+const AT_ONCE = 8;
+const NEUTRAL_BELOW = 0.25;
+const REMEMBERED_TEXTS = 10_000;
+
+function toScore({ score, magnitude, sentences, languageSupported }: Analysis): Score {
+  if (!languageSupported || sentences.length === 0) return unscored(NAME);
+  const sentiment = Math.abs(score) < NEUTRAL_BELOW ? 'neutral' : score > 0 ? 'positive' : 'negative';
+  return { sentiment, polarity: score, subjectivity: Math.min(magnitude / sentences.length, 1), model: NAME };
+}
+
+/** After a failure no more work starts, but what is under way finishes: it has been paid for. */
+async function forEachAtOnce<Item>(items: readonly Item[], work: (item: Item) => Promise<void>): Promise<void> {
+  const waiting = items.values();
+  const failures: unknown[] = [];
+  const worker = async (): Promise<void> => {
+    for (const item of waiting) {
+      if (failures.length > 0) return;
+      await work(item).catch((error: unknown) => failures.push(error));
+    }
+  };
+  await Promise.all(Array.from({ length: AT_ONCE }, worker));
+  if (failures.length > 0) throw failures[0];
+}
+
+export function openGoogleScorer({ settings, monitor, store }: ScorerContext): Scorer {
+  const requests = new Requests(settings, monitor, store?.folder ?? SENTIMENT_FOLDER);
+  const windowMs = settings.get(GOOGLE_WINDOW);
+  // Neither a repeated text nor a call that is tried again is paid for twice.
+  const remembered = new Map<string, Score>();
+
+  async function score(posts: readonly { text: string; time?: number }[], signal: AbortSignal): Promise<Score[]> {
+    const tidied = posts.map(({ text, time }) => ({ text: text.toWellFormed().trim(), time }));
+    const scores = new Map(tidied.map(({ text }) => [text, text === '' ? unscored(NAME) : remembered.get(text)]));
+    const distinct = [...new Map(tidied.map((post) => [post.text, post])).values()];
+    const open = (): typeof distinct => distinct.filter(({ text }) => !scores.get(text));
+
+    const keep = (text: string, found: Score): void => {
+      scores.set(text, found);
+      remembered.set(text, found);
+      if (remembered.size > REMEMBERED_TEXTS) remembered.delete(remembered.keys().next().value ?? '');
+    };
+    const askTogether = async (document: Document): Promise<void> => {
+      const answer = await requests.analyze(document.content, signal);
+      // The dregs of a budget are not spent on the same posts one by one.
+      if (answer === 'over budget') for (const { text } of document.parts) scores.set(text, unscored(NAME));
+      if (typeof answer === 'string' || !answer.languageSupported) return;
+      for (const [index, share] of unpackAnalysis(document, answer).entries()) {
+        if (share) keep(document.parts[index]?.text ?? '', toScore(share));
+      }
+    };
+    const askAlone = async ({ text }: { text: string }): Promise<void> => {
+      const answer = await requests.analyze(text, signal);
+      if (answer !== 'over budget') keep(text, answer === 'refused' ? unscored(NAME) : toScore(answer));
+    };
+
+    const documents = windowMs ? packDocuments(open(), windowMs).filter(({ parts }) => parts.length > 1) : [];
+    await forEachAtOnce(documents, askTogether);
+    await forEachAtOnce(open(), askAlone);
+    return tidied.map(({ text }) => scores.get(text) ?? unscored(NAME));
+  }
+
+  return {
+    name: NAME,
+    remote: true,
+    windowMs,
+    score: (posts, signal = new AbortController().signal) => score(posts, signal),
+  };
+}

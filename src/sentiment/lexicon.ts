@@ -1,0 +1,62 @@
+import { explainByOmission } from './explain.js';
+import { inContext } from './features/words.js';
+import { type Score, type Scorer, unscored } from './scorer.js';
+import { hashText } from './text/hash.js';
+import { BUT, CAPITALS, MAX_WORD_LENGTH, STRETCHED, Tokens, WORD } from './text/tokens.js';
+import { loadValences } from './text/valences.js';
+
+const NAME = 'lexicon';
+const EMPHASIS = 1.25;
+/** The sum of ratings at which polarity reaches 0.71. VADER's curve is much the same. */
+const STRONG_SUM = 4;
+const NEUTRAL_BELOW = 0.2;
+
+const scaling = (factor: number, words: string): [number, number][] =>
+  words.split(' ').map((word) => [hashText(word), factor]);
+const DEGREES = new Map([
+  ...scaling(
+    EMPHASIS,
+    'absolutely completely deeply extremely highly incredibly most really so too totally utterly very',
+  ),
+  ...scaling(1 / EMPHASIS, 'almost bit fairly kinda less little partly slightly somewhat sorta'),
+]);
+
+/** Adds up the ratings of a text's words, with rules for negation, emphasis and "but". It needs no training. */
+export async function openLexiconScorer(): Promise<Scorer> {
+  const valences = await loadValences();
+  const tokens = new Tokens();
+
+  function weigh(text: string): { sum: number; strength: number; words: number } {
+    const { count, hashes, kinds, flags, letters } = tokens.read(text);
+    let sum = 0;
+    let strength = 0;
+    let words = 0;
+    for (let index = 0; index < count; index++) {
+      const hash = hashes[index] ?? 0;
+      // What follows "but" is what the writer means.
+      if (hash === BUT) sum /= 2;
+      let valence = inContext(tokens, index, valences.first(hash));
+      if (valence !== 0 || (kinds[index] === WORD && (letters[index * MAX_WORD_LENGTH] ?? 0) < 0x80)) words++;
+      if (valence === 0) continue;
+      if ((flags[index] ?? 0) & (CAPITALS | STRETCHED)) valence *= EMPHASIS;
+      valence *= DEGREES.get(hashes[index - 1] ?? 0) ?? 1;
+      sum += valence;
+      strength += Math.abs(valence);
+    }
+    return { sum, strength, words };
+  }
+
+  function scoreText(text: string): Score {
+    const { sum, strength, words } = weigh(text);
+    if (words === 0) return unscored(NAME);
+    const polarity = sum / Math.hypot(sum, STRONG_SUM);
+    const sentiment = Math.abs(polarity) < NEUTRAL_BELOW ? 'neutral' : polarity > 0 ? 'positive' : 'negative';
+    return { sentiment, polarity, subjectivity: strength / (strength + words / 2), model: NAME };
+  }
+
+  return {
+    name: NAME,
+    score: async (posts) => posts.map(({ text }) => scoreText(text)),
+    explain: (text) => explainByOmission(text, (rest) => weigh(rest).sum),
+  };
+}
