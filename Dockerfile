@@ -29,6 +29,7 @@ RUN ln -s /opt/warble/dist/cli/main.js /usr/local/bin/warble \
 ENV NODE_ENV=production \
     NODE_PATH=/opt/clients/node_modules \
     WARBLE_DATA=/data \
+    WARBLE_X_LEDGER=/data/x-spending.txt \
     WARBLE_HOST=0.0.0.0
 # The image's user "node", by number, so that Kubernetes can tell that it is not root.
 USER 1000:1000

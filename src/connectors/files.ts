@@ -18,6 +18,9 @@ export interface ConnectorFile {
 
 const SHAPE = 'Write JSON such as {"name": "posts", "config": {"connector.class": "...", "tasks.max": "1"}}.';
 
+/** As part of a URL, an empty name or a dot would mean another resource. */
+export const isUsableName = (name: string): boolean => !/^\.*$/.test(name);
+
 export function connectorsFolder(settings: Settings): string {
   return settings.get(CONNECTORS) ?? (existsSync('connectors') ? 'connectors' : packagePath('connectors'));
 }
@@ -67,7 +70,7 @@ function readConnector(path: string): ConnectorFile {
     }),
   );
   const name = String(document.name ?? config.name ?? basename(path).replace(/\.json$/i, '')).trim();
-  if (/^\.*$/.test(name)) throw new WarbleError(`${path} gives its connector no usable name.`, SHAPE);
+  if (!isUsableName(name)) throw new WarbleError(`${path} gives its connector no usable name.`, SHAPE);
   return { name, path, config: { ...config, name } };
 }
 

@@ -4,7 +4,7 @@ import type { Monitor } from '../common/monitor.js';
 import type { Settings } from '../common/settings.js';
 import { sleep } from '../common/time.js';
 import { whenAvailable } from '../kafka/errors.js';
-import { type ConnectorFile, connectorsFolder, readConnectors } from './files.js';
+import { type ConnectorFile, connectorsFolder, isUsableName, readConnectors } from './files.js';
 import { type ConnectorReport, reportOn } from './report.js';
 import { ConnectRest } from './rest.js';
 import { RECHECK, WAIT } from './settings.js';
@@ -96,6 +96,8 @@ export class ConnectorManager {
 
   /** A connector can be named after its file has gone. */
   private chooseNames(names: readonly string[]): readonly string[] {
+    if (!names.every(isUsableName))
+      throw new UsageError('A connector needs a name.', 'Give one, or none for every file.');
     return names.length > 0 ? names : this.chooseFiles([]).map(({ name }) => name);
   }
 
