@@ -64,7 +64,7 @@ export const POST_PANELS = {
   },
   countries: {
     summary: 'Posts by country: in all, in the latest window, and over time',
-    parameters: scopeParameters,
+    parameters: { ...scopeParameters, trends: { ...limit(20, 300), description: 'How many countries have a `trend`' } },
     result: object({
       ...basis,
       posts: count('All posts, located or not'),
@@ -76,7 +76,7 @@ export const POST_PANELS = {
           code: text(),
           ...located,
           latest: object(located),
-          trend: list(count(), { description: 'Tagged plus estimated at each step, for the first 20 countries' }),
+          trend: list(count(), { description: 'Tagged plus estimated at each step' }),
         }),
       ),
     }),

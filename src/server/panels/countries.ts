@@ -1,10 +1,9 @@
-import type { ResultOf } from '../../api/panels.js';
+import type { ParametersOf, ResultOf } from '../../api/panels.js';
 import type { Range } from '../../api/scope.js';
 import { MINUTE } from '../../common/time.js';
 import { chooseStep, floorTo, widen } from '../period.js';
 import { COUNTRY, IS_TAGGED, type Reading } from '../reading.js';
 
-const TRENDS = 20;
 const TREND_POINTS = 60;
 const MOST_COUNTRIES = 300;
 
@@ -17,7 +16,8 @@ interface CountryRow {
   latestTagged: number;
   latestEstimated: number;
   latestStart: number | null;
-  trend: { point: number; count: number }[] | null;
+  /** JSON, of counts by point. */
+  trend: string | null;
 }
 
 function fromTables(reading: Reading, range: Range): string {
@@ -40,7 +40,10 @@ function fromPosts(reading: Reading, range: Range, windowMs: number): string {
           FROM ${reading.posts(range)} GROUP BY 1, 2`;
 }
 
-export async function readCountries(reading: Reading): Promise<ResultOf<'countries'>> {
+export async function readCountries(
+  reading: Reading,
+  { trends }: ParametersOf<'countries'>,
+): Promise<ResultOf<'countries'>> {
   const covered = reading.cover('COUNTRY_COUNT');
   const range = covered ?? reading.period;
   const windowMs = reading.has('COUNTRY_COUNT') ? reading.window('COUNTRY_COUNT').sizeMs : 2 * MINUTE;
@@ -58,23 +61,23 @@ export async function readCountries(reading: Reading): Promise<ResultOf<'countri
              sum(if(time = latestStart, tagged, 0)) AS latestTagged,
              sum(if(time = latestStart, estimated, 0)) AS latestEstimated
       FROM counts, latest GROUP BY code, latestStart),
-    leaders AS (SELECT code FROM totals WHERE code IS NOT NULL ORDER BY tagged + estimated DESC, code LIMIT ${TRENDS}),
+    leaders AS (SELECT code FROM totals WHERE code IS NOT NULL ORDER BY tagged + estimated DESC, code LIMIT ${trends}),
     steps AS (
       SELECT code, (time - ${start}) // ${step} AS point, sum(tagged + estimated) AS count
       FROM counts SEMI JOIN leaders USING (code) GROUP BY 1, 2)
-    SELECT * FROM totals LEFT JOIN (SELECT code, list({point: point, count: count}) AS trend FROM steps GROUP BY code)
+    SELECT * FROM totals LEFT JOIN (SELECT code, json_group_object(point, count) AS trend FROM steps GROUP BY code)
       USING (code)
     ORDER BY code IS NOT NULL, tagged + estimated DESC, code LIMIT ${MOST_COUNTRIES}`);
 
   const countries = rows.flatMap(({ code, tagged, estimated, latestTagged, latestEstimated, trend }) => {
     if (code === null) return [];
-    const counts = new Map(trend?.map(({ point, count }) => [point, count]));
+    const counts: Record<number, number> = JSON.parse(trend ?? '{}');
     return {
       code,
       tagged,
       estimated,
       latest: { tagged: latestTagged, estimated: latestEstimated },
-      trend: trend ? Array.from({ length: points }, (_, point) => counts.get(point) ?? 0) : [],
+      trend: trend ? Array.from({ length: points }, (_, point) => counts[point] ?? 0) : [],
     };
   });
   const latestStart = rows[0]?.latestStart ?? null;

@@ -31,7 +31,7 @@ const ESSENTIAL = 25;
 const LONGEST_TEXT = 28;
 const PADDING = 3;
 /** The share of the frame that the words' boxes should cover. */
-const DENSITY = 0.5;
+const DENSITY = 0.62;
 /** A word keeps its size until it should change by this much, or the cloud would never be still. */
 const TOLERANCE = 0.14;
 
@@ -187,7 +187,7 @@ export function layOutCloud(words: readonly Word[], frame: Frame, last?: Layout)
     const placed = fromPrevious(sized(words, frame, last.shrink), previous, frame);
     if (hasEssentials(placed, words)) return { words: placed, shrink: last.shrink };
   }
-  for (let shrink = 1; ; shrink *= 0.85) {
+  for (let shrink = 1; ; shrink *= 0.88) {
     const wanted = sized(words, frame, shrink);
     // d3-cloud finds a word's shape by its red pixels, so it drops some emoji. The second pass places those.
     const drawn = new Map(fromScratch(wanted, frame).map((word) => [word.tag, word]));

@@ -6,9 +6,9 @@ import { hrefFor } from '../state/address.js';
 
 export type Step = ResultOf<'pipeline'>['relations'][number];
 
-const BOX = { width: 200, height: 42 };
-const PITCH = { x: 262, y: 50 };
-const LONGEST_NAME = 25;
+const BOX = { width: 186, height: 44 };
+const PITCH = { x: 224, y: 57 };
+const LONGEST_NAME = 23;
 
 const inputsOf = ({ sources, job }: Step): string[] => [...sources, ...(job ? [job.source] : [])];
 
@@ -53,7 +53,7 @@ export function PipelineGraph({
     const [x, y, toY] = [start.x + BOX.width, start.y + BOX.height / 2, end.y + BOX.height / 2];
     const route =
       toY > y
-        ? `M${x} ${y}h12q10 0 10 10V${toY - 10}q0 10 10 10H${end.x}`
+        ? `M${x} ${y}h8q8 0 8 8V${toY - 8}q0 8 8 8H${end.x}`
         : `M${x} ${y}C${x + 30} ${y} ${end.x - 30} ${toY} ${end.x} ${toY}`;
     return (
       <path
@@ -86,10 +86,10 @@ export function PipelineGraph({
             <title>{`${name}: ${describeStep(step)}, ${counted(step.rows, 'row')}`}</title>
             <g transform={`translate(${x} ${y})`}>
               <rect {...BOX} rx={8} />
-              <text class="name" x={12} y={18}>
+              <text class="name" x={12} y={19}>
                 {name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name}
               </text>
-              <text x={12} y={33}>
+              <text x={12} y={34}>
                 {counted(step.rows, 'row')}
                 {step.job && ` · ${step.job.name} job`}
                 {step.window && ` · ${duration(step.window.sizeMs)}`}

@@ -6,7 +6,7 @@ import { counted } from '../format.js';
 import { useSize } from './size.js';
 import { LAND } from './world.js';
 
-type Cell = ResultOf<'places'>['cells'][number];
+export type Cell = ResultOf<'places'>['cells'][number];
 /** West, south, east and north, in whole degrees. */
 export type Area = [number, number, number, number];
 export type Pulse = GeoEvent & { key: number };

@@ -81,7 +81,7 @@ export function TimeChart<Point extends { time: number }>(props: Props<Point>): 
       className: 'chart',
       ariaLabel: label,
       x: { type: 'utc', domain: [from, to] },
-      y: { nice: ticks, zero: true },
+      y: { nice: true, zero: true },
       marks: [
         gridY({ ticks, stroke: 'var(--line)', strokeOpacity: 1 }),
         axisX({ ...text, tickPadding: 0.45 * rem, ticks: Math.max(width / (6.5 * rem), 3), tickFormat }),

@@ -22,7 +22,7 @@ function AlertItem({ alert }: { alert: Alert }): JSX.Element {
       <span class={`badge is-${kind === 'burst' ? 'burst' : subject}`}>{kind === 'burst' ? 'Burst' : 'Swing'}</span>
       <div>
         <h3>
-          <bdi>{alertTitle(alert)}</bdi>
+          <bdi>{kind === 'burst' ? `#${subject}` : 'Sentiment'}</bdi>
         </h3>
         <p>{message}</p>
       </div>

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import type { ResultOf } from '../../api/panels.js';
+import type { ParametersOf, ResultOf } from '../../api/panels.js';
 import { Sparkline } from '../charts/sparkline.js';
 import { clockRange, countryName, dateRange, lengthName, percent, whole } from '../format.js';
 import { Card, Legend } from '../parts/card.js';
@@ -72,7 +72,7 @@ function CountryTable({ countries, latest, trend, detailed }: Countries & { deta
               </td>
               {detailed && <td class="number">{whole(country.estimated)}</td>}
               <td class="trend">
-                <Sparkline values={country.trend} />
+                <Sparkline values={latest?.open ? country.trend.slice(0, -1) : country.trend} />
               </td>
               <td class="number muted" title={both(country.latest)}>
                 {whole(country.latest.tagged + country.latest.estimated)}
@@ -85,8 +85,13 @@ function CountryTable({ countries, latest, trend, detailed }: Countries & { deta
   );
 }
 
+/** Cards on one screen ask alike, and so share one answer. */
+export function useCountryParameters(detailed: boolean): ParametersOf<'countries'> {
+  return { ...useScope(), trends: detailed ? 300 : undefined };
+}
+
 export function CountryRanking({ detailed = false }: { detailed?: boolean }): JSX.Element {
-  const parameters = useScope();
+  const parameters = useCountryParameters(detailed);
   const panel = usePanel('countries', parameters);
   const { data } = panel;
   return (

@@ -30,7 +30,7 @@ function PostItem({ post, today }: { post: Post; today: string }): JSX.Element {
   const { time, name, author, country, url } = post;
   const amount = (count: number | null, noun: string) =>
     Boolean(count) && (
-      <span>
+      <span class="amount">
         {short(count ?? 0)} {noun}
         {count === 1 ? '' : 's'}
       </span>
@@ -134,7 +134,7 @@ export function VerifiedAccounts(): JSX.Element {
       empty={accounts.length === 0 && 'No post here is from a verified account.'}
       exports={{ name: 'accounts', parameters: { ...parameters, limit: 500 } }}
     >
-      <ol class="ranking">
+      <ol class="ranking scroller">
         {accounts.map(({ author, posts }, index) => (
           <li key={author}>
             <Link to={{ author, view: 'posts' }}>

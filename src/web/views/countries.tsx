@@ -3,16 +3,16 @@ import { useMemo } from 'preact/hooks';
 import { CountryMap } from '../charts/country-map.js';
 import { TimeChart } from '../charts/time-chart.js';
 import { countryName, lengthName, whole } from '../format.js';
-import { CountryRanking, LocatedLegend, NO_COUNTRIES } from '../panels/countries.js';
+import { CountryRanking, LocatedLegend, NO_COUNTRIES, useCountryParameters } from '../panels/countries.js';
 import { Card, Legend } from '../parts/card.js';
-import { useScope } from '../state/address.js';
+
 import { usePanel } from '../state/live.js';
 
 const LEADERS = 5;
 const sum = (counts: readonly number[]): number => counts.reduce((total, count) => total + count, 0);
 
 function CountriesOverTime(): JSX.Element {
-  const panel = usePanel('countries', useScope());
+  const panel = usePanel('countries', useCountryParameters(true));
   const { data } = panel;
   const leaders = data?.countries.slice(0, LEADERS) ?? [];
   const series = useMemo(() => {
@@ -58,7 +58,7 @@ function CountriesOverTime(): JSX.Element {
 }
 
 export function CountriesView(): JSX.Element {
-  const parameters = useScope();
+  const parameters = useCountryParameters(true);
   const panel = usePanel('countries', parameters);
   const { data } = panel;
   return (

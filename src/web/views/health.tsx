@@ -9,6 +9,7 @@ import { usePanel, useStatus } from '../state/live.js';
 
 type Health = ResultOf<'health'>;
 
+const KINDS = ['source', 'engine', 'job', 'sink'];
 const DOTS: Record<string, string> = { running: 'good', starting: 'busy', retrying: 'trouble', failed: 'bad' };
 
 function Figures({ counts, rate, lagMs, memoryBytes, startedAt }: Health): JSX.Element {
@@ -84,18 +85,20 @@ export function HealthView(): JSX.Element {
               </tr>
             </thead>
             <tbody>
-              {parts.map(({ kind, name, state, detail, lag }) => (
-                <tr key={`${kind} ${name}`}>
-                  <th scope="row" class="part">
-                    {name} <span class="muted">{kind}</span>
-                    {detail && <p class="muted">{detail}</p>}
-                  </th>
-                  <td class="state">
-                    <span class={`dot ${DOTS[state] ?? 'still'}`} /> {capitalised(state)}
-                  </td>
-                  <td class="number">{lag === undefined ? '–' : whole(lag)}</td>
-                </tr>
-              ))}
+              {parts
+                .toSorted((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind))
+                .map(({ kind, name, state, detail, lag }) => (
+                  <tr key={`${kind} ${name}`}>
+                    <th scope="row" class="part">
+                      {name} <span class="muted">{kind}</span>
+                      {detail && <p class="muted">{detail}</p>}
+                    </th>
+                    <td class="state">
+                      <span class={`dot ${DOTS[state] ?? 'still'}`} /> {capitalised(state)}
+                    </td>
+                    <td class="number">{lag === undefined ? '–' : whole(lag)}</td>
+                  </tr>
+                ))}
             </tbody>
           </table>
         </Scroller>

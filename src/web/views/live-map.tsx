@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useEffect, useMemo, useState } from 'preact/hooks';
-import { busiestArea, PointMap, type Pulse, placeName } from '../charts/point-map.js';
+import { busiestArea, type Cell, PointMap, type Pulse, placeName } from '../charts/point-map.js';
 import { counted, whole } from '../format.js';
 import { Card, Legend } from '../parts/card.js';
 import { Switch } from '../parts/controls.js';
@@ -42,6 +42,34 @@ function usePulses(isOn: boolean): Pulse[] {
   return pulses;
 }
 
+function CellTable({ label, rows }: { label: string; rows: (Cell & { at?: string })[] }): JSX.Element {
+  const hasTimes = rows[0]?.at !== undefined;
+  return (
+    <Scroller label={label}>
+      <table>
+        <thead>
+          <tr>
+            {hasTimes && <th scope="col">Time</th>}
+            <th scope="col">Cell</th>
+            <th scope="col" class="number">
+              Posts
+            </th>
+          </tr>
+        </thead>
+        <tbody>
+          {rows.map((row, index) => (
+            <tr key={index}>
+              {hasTimes && <td class="muted">{row.at}</td>}
+              <td>{placeName(row)}</td>
+              <td class="number">{whole(row.count)}</td>
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </Scroller>
+  );
+}
+
 export function LiveMapView(): JSX.Element {
   const parameters = useScope();
   const panel = usePanel('places', parameters);
@@ -53,14 +81,9 @@ export function LiveMapView(): JSX.Element {
   const [zoom, setZoom] = useState<'fit' | 'world'>('fit');
   const area = useMemo(() => busiestArea(cells), [cells]);
   const isPulsing = isWhole && !hasEnded;
-  const rows = isPulsing
-    ? pulses.slice(0, LISTED).map(({ key, created, coordinates, numberOfEvents }) => ({
-        key,
-        at: created?.slice(11, 19),
-        ...coordinates,
-        count: numberOfEvents,
-      }))
-    : cells.slice(0, LISTED).map((cell, key) => ({ key, at: undefined, ...cell }));
+  const stillness = hasEnded
+    ? 'nothing pulses, as the input has ended'
+    : 'cells pulse only with no filter or fixed period';
 
   return (
     <div class="view map-view">
@@ -88,41 +111,36 @@ export function LiveMapView(): JSX.Element {
         <PointMap cells={cells} pulses={pulses} area={zoom === 'fit' ? area : undefined} />
         <Legend items={[['tagged', 'Posts in this period'], isPulsing && ['pulse', 'Window just closed']]} />
       </Card>
-      <Card
-        title={isPulsing ? 'Latest pulses' : 'Busiest cells'}
-        class="cell-list"
-        note={
-          isPulsing
-            ? 'One for each cell, as its window closes'
-            : hasEnded
-              ? 'Nothing pulses, as the input has ended'
-              : 'Cells pulse only with no filter or fixed period'
-        }
-        empty={rows.length === 0 && (isPulsing ? 'Waiting for the next window with a point to close.' : NO_POINTS)}
-      >
-        <Scroller label="List of cells">
-          <table>
-            <thead>
-              <tr>
-                {isPulsing && <th scope="col">Time</th>}
-                <th scope="col">Cell</th>
-                <th scope="col" class="number">
-                  Posts
-                </th>
-              </tr>
-            </thead>
-            <tbody>
-              {rows.map((row) => (
-                <tr key={row.key}>
-                  {isPulsing && <td class="muted">{row.at}</td>}
-                  <td>{placeName(row)}</td>
-                  <td class="number">{whole(row.count)}</td>
-                </tr>
-              ))}
-            </tbody>
-          </table>
-        </Scroller>
-      </Card>
+      <div class="column">
+        {isPulsing && (
+          <Card
+            title="Latest pulses"
+            class="cell-list"
+            note="One for each cell, as its window closes"
+            empty={pulses.length === 0 && 'Waiting for the next window with a point to close.'}
+          >
+            <CellTable
+              label="List of pulses"
+              rows={pulses
+                .slice(0, LISTED)
+                .map(({ created, coordinates, numberOfEvents }) => ({
+                  at: created?.slice(11, 19),
+                  ...coordinates,
+                  count: numberOfEvents,
+                }))}
+            />
+          </Card>
+        )}
+        <Card
+          title="Busiest cells"
+          class="cell-list"
+          note={isPulsing ? 'In this period' : `In this period; ${stillness}`}
+          panel={panel}
+          empty={cells.length === 0 && NO_POINTS}
+        >
+          <CellTable label="List of cells" rows={cells.slice(0, LISTED)} />
+        </Card>
+      </div>
     </div>
   );
 }

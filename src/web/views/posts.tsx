@@ -2,6 +2,7 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { PostList, VerifiedAccounts } from '../panels/posts.js';
 import { Scorer } from '../panels/scorer.js';
+import { ActivityChart } from '../panels/series.js';
 import { Switch } from '../parts/controls.js';
 import { choose, go, useAddress } from '../state/address.js';
 
@@ -36,6 +37,7 @@ export function PostsView(): JSX.Element {
         more={limit < MOST_POSTS ? showMore : 'Narrow the period to see others, or export them all.'}
       />
       <div class="column">
+        <ActivityChart measure="posts" />
         <VerifiedAccounts />
         <Scorer />
       </div>
