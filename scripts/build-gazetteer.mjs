@@ -1,5 +1,6 @@
 // Compiles the place names of docs/location.md into dist/data/gazetteer.bin. It needs src/ compiled first.
-import { buildDataFile } from './data-file.mjs';
+import { readFileSync } from 'node:fs';
+import { buildDataFile, projectPath } from './data-file.mjs';
 
 const inputs = [
   ...['meanings', 'names', 'places'].map((file) => `scripts/gazetteer/${file}.mjs`),
@@ -13,3 +14,9 @@ await buildDataFile('gazetteer.bin', inputs, async () => {
   const { readPlaces } = await import('./gazetteer/places.mjs');
   return encodeGazetteer(meaningsOf(readPlaces()));
 });
+
+// These licences ask that their text goes with each copy.
+const licences = ['node_modules/cldr-subdivisions-full/LICENSE', 'node_modules/iso-3166/license'];
+await buildDataFile('LICENSES.txt', licences, () =>
+  licences.map((path) => readFileSync(projectPath(path), 'utf8')).join('\n\n'),
+);

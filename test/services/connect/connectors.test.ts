@@ -1,6 +1,6 @@
 import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { packagePath } from '../../../src/common/paths.js';
 import { KafkaClient } from '../../../src/kafka/client.js';
 import { warble } from '../../support/cli.js';
@@ -35,11 +35,12 @@ function project(connectors) {
     return { code, results: JSON.parse(stdout) };
   };
   /** Asks until the first connector is in `state`, which a short wait may not reach on a busy machine. */
-  const until = async (state, args = ['status']) => {
-    let last;
-    await expect.poll(async () => (last = await run(args, '1s')).results[0].state, { timeout: 120_000 }).toBe(state);
-    return last;
-  };
+  const until = (state, args = ['status']) =>
+    vi.waitFor(async () => {
+      const outcome = await run(args, '1s');
+      expect(outcome.results[0].state).toBe(state);
+      return outcome;
+    }, 120_000);
   return { write, run, until };
 }
 

@@ -1,7 +1,8 @@
 import { expect } from 'vitest';
-import { parseCommandLine } from '../../../src/cli/arguments.js';
-import { COMMANDS, loadCommand } from '../../../src/cli/registry.js';
-import { environmentName, Settings } from '../../../src/common/settings.js';
+// From dist/, as Vitest cannot follow the way in which commands are loaded.
+import { parseCommandLine } from '../../../dist/cli/arguments.js';
+import { COMMANDS, loadCommand } from '../../../dist/cli/registry.js';
+import { environmentName, Settings } from '../../../dist/common/settings.js';
 
 /** Checks a container's arguments and variables with the real parser, and runs nothing. */
 export async function expectAccepted(args, environment = {}) {

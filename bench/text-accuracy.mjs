@@ -1,0 +1,61 @@
+// Measures estimated countries and detected languages against what posts say themselves, as docs/location.md reports.
+// After `npm run build`: node bench/text-accuracy.mjs FILE|FOLDER...
+import { basename } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { Settings } from '../dist/common/settings.js';
+import { loadLanguageDetector } from '../dist/intake/language.js';
+import { estimateCountry } from '../dist/intake/location/index.js';
+import { listInputs, readInput } from '../dist/sources/files/index.js';
+import { parseJsonLines } from '../dist/sources/files/json-lines.js';
+
+/** The distinct posts of a file or folder. */
+export async function readPosts(path) {
+  const posts = new Map();
+  const context = { settings: new Settings({}, {}), log: { info() {}, warn() {} } };
+  for (const input of await listInputs([path])) {
+    for await (const piece of readInput(input, context)) {
+      for (const post of (piece.batch ?? parseJsonLines(piece.lines)).posts) posts.set(post.Id, post);
+    }
+  }
+  return [...posts.values()];
+}
+
+const count = (items, isCounted) => items.filter(isCounted).length;
+
+export function measureCountries(posts) {
+  const compared = posts.filter(({ Place, User }) => Place?.CountryCode && estimateCountry({ User }));
+  return {
+    posts: posts.length,
+    estimated: count(posts, estimateCountry),
+    compared: compared.length,
+    agreed: count(compared, ({ Place, User }) => estimateCountry({ User }).code === Place.CountryCode),
+  };
+}
+
+export function measureLanguages(posts) {
+  const detect = loadLanguageDetector();
+  // Twitter has old codes for two languages, and codes of three letters for posts with none.
+  const pairs = posts
+    .filter(({ Lang }) => Lang?.length === 2)
+    .map(({ Lang, Text }) => [{ in: 'id', iw: 'he' }[Lang] ?? Lang, detect(Text)]);
+  return {
+    labelled: pairs.length,
+    agreed: count(pairs, ([given, found]) => given === found),
+    english: count(pairs, ([given]) => given === 'en'),
+    calledEnglish: count(pairs, ([, found]) => found === 'en'),
+    bothEnglish: count(pairs, ([given, found]) => given === 'en' && found === 'en'),
+  };
+}
+
+export const pool = (rows) =>
+  Object.fromEntries(Object.keys(rows[0]).map((key) => [key, rows.reduce((sum, row) => sum + row[key], 0)]));
+
+if (import.meta.url === pathToFileURL(process.argv[1]).href) {
+  const [countries, languages] = [{}, {}];
+  for (const path of process.argv.slice(2)) {
+    const posts = await readPosts(path);
+    countries[basename(path)] = measureCountries(posts);
+    languages[basename(path)] = measureLanguages(posts);
+  }
+  for (const rows of [countries, languages]) console.table({ ...rows, all: pool(Object.values(rows)) });
+}
