@@ -3,6 +3,7 @@ import { SECOND } from '../../common/time.js';
 import { KafkaClient } from '../../kafka/client.js';
 import { UnavailableError } from '../../kafka/errors.js';
 import type { KafkaConfig } from '../../kafka/settings.js';
+import { waitFor } from '../live/inbox.js';
 import { Interruption } from '../live/interruption.js';
 import { Receipts } from '../live/receipts.js';
 import { type Attempt, reconnecting } from '../live/reconnect.js';
@@ -39,7 +40,9 @@ async function* readTopic(
   { log }: SourceContext,
 ): AsyncIterable<SourceBatch> {
   const { name, topic, group, from, once } = options;
-  if (!(await client.topics()).includes(topic)) {
+  // The client takes long to give up on a broker that does not answer, and a stop should not wait for that.
+  const topics = await waitFor(name, { signal: attempt.signal, silenceMs: undefined }, client.topics());
+  if (!topics.includes(topic)) {
     throw new WarbleError(`Kafka at ${client.config.brokers} has no topic ${topic}.`, 'Create it, or check its name.');
   }
   const consumer = client.consumer({ topics: [topic], group, from });
