@@ -80,6 +80,8 @@ services:
       KSQL_COMPRESSION_TYPE: snappy
       KSQL_KSQL_CONNECT_URL: http://connect:8083
       KSQL_KSQL_STREAMS_STATE_DIR: /var/lib/kafka-streams
+      # For each query. The default of 4 is for larger machines.
+      KSQL_KSQL_STREAMS_NUM_STREAM_THREADS: "1"
       KSQL_KSQL_LOGGING_PROCESSING_TOPIC_AUTO_CREATE: "true"
       KSQL_KSQL_LOGGING_PROCESSING_TOPIC_REPLICATION_FACTOR: "1"
       KSQL_KSQL_LOGGING_PROCESSING_STREAM_AUTO_CREATE: "true"
