@@ -4,13 +4,9 @@ import { isObject } from '../common/json.js';
 import { textSetting } from '../common/setting.js';
 import type { SettingValues } from '../common/settings.js';
 import { decodeUnicode } from '../common/unicode.js';
+import { CONFIG_FILE } from '../pipeline/project.js';
 
-export const DEFAULT_CONFIG = 'warble.yaml';
-export const CONFIG = textSetting(
-  'config',
-  'FILE',
-  `A YAML or JSON file of these settings (default: ${DEFAULT_CONFIG})`,
-);
+export const CONFIG = textSetting('config', 'FILE', `A YAML or JSON file of these settings (default: ${CONFIG_FILE})`);
 
 export interface ConfigFile {
   path: string;
@@ -18,8 +14,8 @@ export interface ConfigFile {
 }
 
 export async function readConfigFile(given: string | undefined): Promise<ConfigFile | undefined> {
-  if (given === undefined && !existsSync(DEFAULT_CONFIG)) return undefined;
-  const path = given ?? DEFAULT_CONFIG;
+  if (given === undefined && !existsSync(CONFIG_FILE)) return undefined;
+  const path = given ?? CONFIG_FILE;
   const { parse } = await import('yaml');
   let document: unknown;
   try {

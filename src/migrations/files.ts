@@ -78,7 +78,7 @@ export function createMigration(folder: string, description: string): string {
     .replace(/[^\p{L}\p{N}]+/gu, '_')
     .replace(/^_|_$/g, '');
   if (!name)
-    throw new UsageError('A new migration needs a description.', 'For example: warble migrate new "posts by language"');
+    throw new UsageError(`"${description}" cannot name a file.`, 'Describe the migration in letters and digits.');
   mkdirSync(folder, { recursive: true });
   const version = (readMigrations(folder).at(-1)?.version ?? 0) + 1;
   const path = join(folder, `V${String(version).padStart(6, '0')}__${name}.sql`);

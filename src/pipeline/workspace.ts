@@ -1,7 +1,5 @@
-import { existsSync } from 'node:fs';
 import { UsageError } from '../common/errors.js';
 import type { Monitor } from '../common/monitor.js';
-import { packagePath } from '../common/paths.js';
 import type { Settings } from '../common/settings.js';
 import { SECOND, sleep } from '../common/time.js';
 import type { Engine, EngineContext } from '../engines/engine.js';
@@ -12,6 +10,7 @@ import { openStoreWhenFree } from '../query/open-store.js';
 import { StoreBusyError } from '../store/failures.js';
 import type { Store } from '../store/store.js';
 import { chooseDataFolder, lastDataFolder, rememberDataFolder } from './data-location.js';
+import { sqlFolder } from './project.js';
 import { DATA, DEFINE, ENGINE, KSQL, MEMORY } from './settings.js';
 
 /** What every command that opens an engine takes. */
@@ -40,7 +39,7 @@ export function migrationPlan(settings: Settings): MigrationPlan {
     }
     variables[name] = value;
   }
-  return { folder: settings.get(KSQL) ?? (existsSync('ksql') ? 'ksql' : packagePath('ksql')), variables };
+  return { folder: sqlFolder(settings), variables };
 }
 
 export async function openEngine(context: EngineContext): Promise<Engine> {

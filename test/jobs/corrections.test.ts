@@ -1,0 +1,45 @@
+import { expect, test } from 'vitest';
+import { Settings } from '../../src/common/settings.js';
+import { runMainJob } from '../../src/pipeline/run.js';
+import { readFolder } from '../../src/query/folder.js';
+import { post, tempFolder, testMonitor } from '../support/fixtures.js';
+
+/** Runs the main job on one batch, as a live source would give it. */
+function deliver(data, posts, corrections = []) {
+  const source = {
+    name: 'test',
+    async *read() {
+      yield { posts, corrections };
+    },
+  };
+  const settings = new Settings({ data, once: true }, {});
+  return runMainJob({ sources: [source], settings, monitor: testMonitor(), signal: new AbortController().signal });
+}
+
+const column = async (data, sql) => (await readFolder(data, sql)).map((row) => Object.values(row)[0]);
+
+test("a deleted account's posts go, on its own network only", async () => {
+  const data = tempFolder();
+  const by = (id, Network, author) => post(id, { Network, User: { Id: author } });
+  await deliver(data, [by(1, 'bluesky', 'a'), by(2, 'bluesky', 'b'), by(3, 'x', 'a')]);
+  const summary = await deliver(
+    data,
+    [by(4, 'bluesky', 'a')],
+    [{ kind: 'delete-author', network: 'bluesky', authorId: 'a' }],
+  );
+  expect(summary.deleted).toBe(2);
+  expect(await column(data, 'SELECT id FROM rawstream ORDER BY 1')).toEqual(['2', '3']);
+  expect(await column(data, 'SELECT id FROM sentimentstream ORDER BY 1')).toEqual(['2', '3']);
+  expect(await column(data, 'SELECT ct FROM hash_count')).toEqual([4]);
+});
+
+test('the latest edit replaces the text, even when it came before its post', async () => {
+  const data = tempFolder();
+  const edit = (id, text) => ({ kind: 'edit', network: 'x', id, text });
+  await deliver(data, [post(1), post(3, { Text: 'as it was' })], [edit('1', 'second'), edit('2', 'early')]);
+  await deliver(data, [post(2)], [edit('1', "it's the third")]);
+  const expected = ["it's the third", 'early', 'as it was'];
+  expect(await column(data, 'SELECT text FROM rawstream ORDER BY id')).toEqual(expected);
+  expect(await column(data, 'SELECT tweet_text FROM sentimentstream ORDER BY id')).toEqual(expected);
+  expect(await column(data, 'SELECT ct FROM hash_count')).toEqual([3]);
+});
