@@ -1,8 +1,9 @@
+-- Without "= true", the first post that has no Verified would stop this query.
 CREATE TABLE count_user_verified WITH (KAFKA_TOPIC = 'count_user_verified') AS
   SELECT User->ScreenName AS user_screenname, COUNT(*) AS count_tweets
   FROM rawstream
   WINDOW TUMBLING (SIZE 5 MINUTES, GRACE PERIOD 60 MINUTES)
-  WHERE User->Verified
+  WHERE User->Verified = true
   GROUP BY User->ScreenName;
 
 -- A record with no Network is from X.

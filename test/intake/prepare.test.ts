@@ -38,13 +38,13 @@ test('fills in what a bare post lacks, and stores nothing that is only for intak
   ]);
 });
 
-test('keeps a claimed time within two minutes of first sight, and otherwise takes first sight', () => {
+test('keeps a claimed time up to two minutes before first sight, and otherwise takes first sight', () => {
   const claims = [T0 - 120_000, T0 + 120_000, T0 - 120_001, T0 + 120_001, Number.NaN];
   const { posts } = prepare(
     claims.map((CreatedAt, index) => post(index, { CreatedAt, SeenAt: T0 })),
     { live: true },
   );
-  expect(posts.map(({ CreatedAt }) => CreatedAt - T0)).toEqual([-120_000, 120_000, 0, 0, 0]);
+  expect(posts.map(({ CreatedAt }) => CreatedAt - T0)).toEqual([-120_000, 0, 0, 0, 0]);
 });
 
 test('moves a live post from the future to now, and rejects a saved one', () => {
