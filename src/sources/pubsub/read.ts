@@ -17,7 +17,7 @@ interface Options {
 
 interface Delivery {
   ackId: string;
-  message: { data: Uint8Array; publishTime?: { seconds: unknown } | null };
+  message: { data: Uint8Array; publishTime?: { seconds: unknown; nanos: number } | null };
 }
 
 type Call<Answer> = (request: object, options: { timeout: number; retry?: null }) => Promise<[Answer]>;
@@ -115,7 +115,8 @@ function toBatch(origin: string, deliveries: readonly Delivery[]): SourceBatch {
   const builder = new BatchBuilder(origin);
   for (const { message } of deliveries) {
     const posts = builder.add(Buffer.from(message.data).toString(), LARGEST_MESSAGE);
-    for (const post of posts) noteArrival(post, Number(message.publishTime?.seconds) * SECOND);
+    const { seconds, nanos = 0 } = message.publishTime ?? {};
+    for (const post of posts) noteArrival(post, Number(seconds) * SECOND + Math.ceil(nanos / 1e6));
   }
   // Pub/Sub keeps no order, and a backlog out of order would be counted as late.
   builder.sortByTime();

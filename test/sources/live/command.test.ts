@@ -63,16 +63,18 @@ it('stores each post of several misbehaving sources once, across a SIGKILL', asy
 });
 
 it('keeps backdated and future posts from a socket out of the windows, and notes the pause between runs', async () => {
-  const posts = [post(1, { CreatedAt: Date.UTC(2099, 0) }), post(2), post(3, { CreatedAt: Date.now() })];
+  const posts = [Date.UTC(2099, 0), Date.now() + 110_000, Date.UTC(2001, 0), Date.now()].map((CreatedAt, id) =>
+    post(id, { CreatedAt }),
+  );
   const address = await listen(createServer((socket) => socket.end(jsonLines(posts))));
   const data = tempFolder();
   const before = Date.now() - MINUTE;
   const args = ['--source', `tcp:${address}`, '--data', data];
-  expect(await runOnce(args)).toMatchObject({ stored: 3 });
-  expect(await runOnce(args)).toMatchObject({ stored: 0, duplicates: 3 });
+  expect(await runOnce(args)).toMatchObject({ stored: 4 });
+  expect(await runOnce(args)).toMatchObject({ stored: 0, duplicates: 4 });
   const sql = `SELECT (SELECT sum(posts) FROM engagement WHERE WINDOWSTART BETWEEN ${before} AND ${Date.now()}) AS counted,
                       (SELECT count(*) FROM warble.gaps) AS gaps`;
-  expect(await query(data, sql)).toEqual([{ counted: 3, gaps: 1 }]);
+  expect(await query(data, sql)).toEqual([{ counted: 4, gaps: 1 }]);
 });
 
 it('fails with one message at a wrong token', async () => {
