@@ -16,6 +16,7 @@ export type DateReading = number | 'unreadable' | 'day-or-month' | 'unclear-zone
 
 const LONGEST_DATE = 100;
 const ISO_UTC = /^\d{4}-\d\d-(?:[01]\d|2[0-8])T\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)$/;
+const ISO_WALL_CLOCK = /^(\d{4})-(\d\d)-(\d\d)[T ](\d\d):(\d\d):(\d\d)$/;
 const TWITTER = /^[A-Z][a-z]{2} ([A-Z][a-z]{2}) (\d\d) (\d\d):(\d\d):(\d\d) \+0000 (\d{4})$/;
 const MONTHS = 'JanFebMarAprMayJunJulAugSepOctNovDec';
 
@@ -25,6 +26,8 @@ export function parseDate(value: unknown, options: DateOptions = {}): DateReadin
   if (typeof value !== 'string' || value.length > LONGEST_DATE) return 'unreadable';
   const time = fromApiSpelling(value);
   if (!Number.isNaN(time)) return time;
+  const wall = ISO_WALL_CLOCK.exec(value);
+  if (wall) return fromWallClockParts(wall.map(Number), options);
   const text = fold(value).trim();
   if (/^\d+(?:[.,]\d+)?(?:e\+?\d+)?$/.test(text)) return fromNumber(Number(text.replace(',', '.')), options);
   return fromWords(text, options);
@@ -37,6 +40,13 @@ function fromApiSpelling(text: string): number {
   const [, month = '', day, hour, minute, second, year] = parts;
   const midnight = calendarDay(Number(year), MONTHS.indexOf(month) / 3 + 1, Number(day));
   return midnight + timeOfDay(Number(hour), Number(minute), Number(second));
+}
+
+/** The usual spelling in tables, which is worth a short cut too. */
+function fromWallClockParts(parts: number[], options: DateOptions): DateReading {
+  const [, year = 0, month = 0, day = 0, hour = 0, minute = 0, second = 0] = parts;
+  const wall = calendarDay(year, month, day) + timeOfDay(hour, minute, second);
+  return Number.isNaN(wall) ? 'unreadable' : inZone(wall, options);
 }
 
 /** Day 0 of spreadsheets. */

@@ -1,7 +1,7 @@
 // CSV and its kin. Libraries stop at a stray quote, or swallow the rows after it. Posts are full of quotes and
 // collectors are careless with them, so this parser tries other readings of a bad row, and at worst loses one line.
 import { type Bytes, inSlices, peek } from './bytes.js';
-import { MAX_RECORD_BYTES, TOO_LONG } from './limits.js';
+import { MAX_COLUMNS, MAX_RECORD_BYTES, TOO_LONG } from './limits.js';
 import { commonest, type Row } from './rows.js';
 
 const SEPARATORS = [',', '\t', ';', '|'];
@@ -70,27 +70,46 @@ class Parser {
     const rows: Row[] = [];
     let start = 0;
     while (start < this.text.length && rows.length < mostRows) {
-      const { line } = this;
       const parsed = this.isSkipping ? undefined : this.bestReading(start);
       const isTooLong = (typeof parsed === 'object' ? parsed.end : this.text.length) - start > MAX_RECORD_BYTES;
       if (parsed === 'unfinished' && !isTooLong) break;
-      const isGood = typeof parsed === 'object' && !isTooLong;
-      const lineEnd = isGood ? parsed.end - 1 : this.find(this.lineEnd, start);
-      if (isGood) {
-        if (parsed.cells.some((cell) => cell.trim() !== '')) rows.push({ line, cells: parsed.cells });
-      } else if (!this.isSkipping) {
-        const problem = lineEnd - start > MAX_RECORD_BYTES ? TOO_LONG : 'the row is cut off, or has a stray quote';
-        rows.push({ line, cells: [this.text.slice(start, lineEnd)], problem });
-      }
-      this.isSkipping = !isGood && lineEnd === this.text.length;
-      for (let at = this.find(this.lineEnd, start); at <= lineEnd && at < this.text.length; ) {
-        if (this.text[at] === '\n' || this.text[at + 1] !== '\n') this.line++;
-        at = at === lineEnd ? this.text.length : this.find(this.lineEnd, at + 1);
-      }
-      start = lineEnd + 1;
+      const good = typeof parsed === 'object' && !isTooLong ? parsed : undefined;
+      const end = good?.end ?? this.find(this.lineEnd, start) + 1;
+      if (!this.isSkipping) this.addRow(rows, good?.cells, this.text.slice(start, end - 1));
+      // The rest of a line that is too long is still to come.
+      this.isSkipping = !good && end > this.text.length;
+      this.countLines(start, end);
+      start = end;
     }
     this.text = this.text.slice(start);
     return rows;
+  }
+
+  private addRow(rows: Row[], cells: string[] | undefined, text: string): void {
+    const { line } = this;
+    const { separator, width } = this.dialect;
+    const before = rows.at(-1);
+    if (before?.problem && (cells ?? text.split(separator, width)).length < width) {
+      // Another line of the same broken row.
+      before.cells[0] += `\n${text}`;
+    } else if (!cells) {
+      rows.push({ line, cells: [text], problem: this.problemOf(text) });
+    } else if (cells.some((cell) => cell.trim() !== '')) {
+      rows.push({ line, cells });
+    }
+  }
+
+  private problemOf(text: string): string {
+    if (text.length > MAX_RECORD_BYTES) return TOO_LONG;
+    const isTooWide = text.split(this.dialect.separator, MAX_COLUMNS + 1).length > MAX_COLUMNS;
+    return isTooWide ? `wider than the limit of ${MAX_COLUMNS} columns` : 'the row is cut off, or has a stray quote';
+  }
+
+  private countLines(start: number, end: number): void {
+    for (let at = start; at < end; at++) {
+      at = this.find(this.lineEnd, at);
+      if (this.text[at] === '\n' || (this.text[at] === '\r' && this.text[at + 1] !== '\n')) this.line++;
+    }
   }
 
   private find(pattern: RegExp, from: number): number {
@@ -115,7 +134,8 @@ class Parser {
   private read(start: number, quoting: Quoting): Parsed | 'unfinished' | undefined {
     const { text } = this;
     const cells: string[] = [];
-    for (let at = start; ; ) {
+    const mostCells = (quoting !== 'doubled' && this.dialect.width) || MAX_COLUMNS;
+    for (let at = start; cells.length < mostCells; ) {
       let open = at;
       while (text[open] === ' ') open++;
       const isQuoted = text[open] === '"' && quoting !== 'none';
@@ -131,6 +151,7 @@ class Parser {
       at = end + 1;
       if (isRowEnd) return { cells, end: at };
     }
+    return undefined;
   }
 
   /** The text's length if there is none yet, and -1 if this quoting cannot be right. */

@@ -1,5 +1,6 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { type Bytes, peek } from './bytes.js';
+import { guessCodePage, UTF8_CHARACTER, WESTERN } from './code-pages.js';
 import { charactersOf } from './garbled-text.js';
 
 export interface EncodingOptions {
@@ -8,8 +9,6 @@ export interface EncodingOptions {
   /** Told when text is not Unicode, and its code page had to be guessed. */
   onGuess?: (encoding: string) => void;
 }
-
-const WESTERN = 'windows-1252';
 
 /** Turns text in any usual encoding into valid UTF-8, with no byte-order mark and no character split between chunks. */
 export async function* toUtf8(bytes: Bytes, { encoding, onGuess }: EncodingOptions = {}): Bytes {
@@ -71,8 +70,6 @@ function endOfWholeCharacters(bytes: Buffer): number {
   return bytes.length;
 }
 
-const UTF8_CHARACTER =
-  /[\xc2-\xdf][\x80-\xbf]|(?:\xe0[\xa0-\xbf]|\xed[\x80-\x9f]|[\xe1-\xec\xee\xef][\x80-\xbf])[\x80-\xbf]|\xf0[\x90-\xbf][\x80-\xbf]{2}/g;
 const UTF8_OR_STRAY_BYTE = new RegExp(`${UTF8_CHARACTER.source}|[\\x80-\\xff]`, 'g');
 
 /** Keeps what is UTF-8, and reads every other byte as Western. That suits a Western file and a mixed one alike. */
@@ -84,29 +81,6 @@ function decodeMixed(bytes: Buffer): Buffer {
       found.length > 1 ? found : Buffer.from(western.charAt(found.charCodeAt(0))).toString('latin1'),
     );
   return Buffer.from(mended, 'latin1');
-}
-
-async function guessCodePage(bytes: Buffer): Promise<string> {
-  const words = (bytes.toString('latin1').match(/[A-Za-z\x80-\xff]+/g) ?? []).filter((word) =>
-    /[\x80-\xff]/.test(word),
-  );
-  const sample = words
-    .slice(0, 5000)
-    .join(' ')
-    .slice(0, 64 * 1024);
-  const highBytes = sample.replace(/[^\x80-\xff]/g, '').length;
-  const strayBytes = sample.replace(UTF8_CHARACTER, '').replace(/[^\x80-\xff]/g, '').length;
-  if (strayBytes < highBytes / 3) return WESTERN;
-  const { analyse } = await import('chardet');
-  // Accents sit alone among plain letters, where other scripts fill whole words. Accents say too little to choose by,
-  // unless the words around them name the language.
-  const isLatin = (sample.match(/[\x80-\xff]{3,}/g) ?? []).join('').length < highBytes / 3;
-  const matches = analyse(isLatin ? bytes.subarray(0, 64 * 1024) : Buffer.from(sample, 'latin1'));
-  const candidates = isLatin
-    ? /^(?:ISO-8859-[129]|windows-125[0247])$/
-    : /^(?!UTF|ASCII|ISO-2022|ISO-8859-[129]$|windows-125[0247])/;
-  const best = matches.find(({ name }) => candidates.test(name) && isKnownEncoding(name));
-  return best ? new TextDecoder(best.name).encoding : WESTERN;
 }
 
 export function isKnownEncoding(name: string): boolean {

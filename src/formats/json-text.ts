@@ -1,7 +1,7 @@
 import { MAX_NESTING, TOO_DEEP } from './limits.js';
 
 // No opening quote can follow the first character, so a match is always the end of a key, and never inside a string.
-const LONG_INTEGER_FIELD = /([^\\\s,:[{]"\s*:\s*)(\d{16,})(?=\s*[,}])/g;
+const LONG_INTEGER_FIELD = /([^\\\s,:[{]"\s*:\s*)(\d{16,})(?:\.0+)?(?=\s*[,}])/g;
 
 /** Turns fields that hold 16 digits or more into strings, which `JSON.parse` would otherwise round. */
 export function quoteLongIntegers(json: string): string {

@@ -2,6 +2,8 @@ const MB = 1024 * 1024;
 
 /** The longest JSON line, JSON value or table row. A full page of X's API is about 3 MB. */
 export const MAX_RECORD_BYTES = 16 * MB;
+/** The widest exports of posts have a few hundred. */
+export const MAX_COLUMNS = 5000;
 /** How deeply JSON may nest. Posts reach about 10. */
 export const MAX_NESTING = 100;
 /** How many archives and compressions may wrap a file. A tar of bzip2 files in a zip has 3. */

@@ -5,7 +5,7 @@ import { quoteText } from '../common/sql-text.js';
 import { DamagedData } from './bytes.js';
 import type { JsonValue } from './json-values.js';
 
-const OPTIONS = { threads: '1', autoinstall_known_extensions: 'false' };
+const OPTIONS = { threads: '1', memory_limit: '1GB', autoinstall_known_extensions: 'false' };
 
 /** The rows of a Parquet file as JSON objects, which keeps nested columns and every digit of an id. */
 export async function* parquetValues(path: string): AsyncIterable<JsonValue[]> {

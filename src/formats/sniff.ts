@@ -1,3 +1,4 @@
+// biome-ignore-all lint/suspicious/noControlCharactersInRegex: binary data is known by its control characters
 import { type Bytes, peek } from './bytes.js';
 
 /** What some text is, judged by its start. */

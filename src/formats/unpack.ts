@@ -1,3 +1,4 @@
+// biome-ignore-all lint/suspicious/noControlCharactersInRegex: file signatures are binary
 // Takes an input apart by its content, through any compression and archives, down to the files inside.
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';

@@ -5,7 +5,15 @@ import { messageOf } from '../common/errors.js';
 import { DAY, SECOND } from '../common/time.js';
 import { DamagedData, inSlices } from './bytes.js';
 import { SERIAL_EPOCH } from './dates.js';
-import { inMegabytes, MAX_NESTING, MAX_RECORD_BYTES, MAX_WORKBOOK_TEXT_BYTES, TOO_DEEP, TOO_LONG } from './limits.js';
+import {
+  inMegabytes,
+  MAX_COLUMNS,
+  MAX_NESTING,
+  MAX_RECORD_BYTES,
+  MAX_WORKBOOK_TEXT_BYTES,
+  TOO_DEEP,
+  TOO_LONG,
+} from './limits.js';
 import type { Row } from './rows.js';
 import type { Zip } from './zip.js';
 
@@ -25,7 +33,8 @@ interface Workbook {
   epoch: number;
 }
 
-const MOST_COLUMNS = 16_384;
+/** What even an empty string costs to keep. */
+const BYTES_PER_STRING = 16;
 
 export async function* sheetsOf(files: Files): AsyncIterable<{ name: string; rows: AsyncIterable<Row[]> }> {
   const sheets: { name: string; id: string }[] = [];
@@ -97,10 +106,10 @@ async function sharedStrings(files: Files): Promise<string[]> {
       if (tag === 'rPh') isPronunciation = true;
     },
     close(tag, text) {
-      if (tag === 'si') strings.push(unescapeCell(string));
-      if (tag !== 't' || isPronunciation) return;
-      string += text;
-      total += text.length;
+      if (tag === 't' && !isPronunciation) string += text;
+      if (tag !== 'si') return;
+      strings.push(unescapeCell(string));
+      total += string.length + BYTES_PER_STRING;
       if (total > MAX_WORKBOOK_TEXT_BYTES) {
         throw new Error(`its text is over the limit of ${inMegabytes(MAX_WORKBOOK_TEXT_BYTES)}: save it as CSV`);
       }
@@ -140,7 +149,8 @@ async function* rowsOf(files: Files, path: string, workbook: Workbook): AsyncIte
       if (tag === 'v' || tag === 't') value += text;
       if (tag === 'row' && row.cells.some((content) => content.trim() !== '')) rows.push(row);
       if (tag !== 'c' || value === '') return;
-      const column = Math.min(columnNumber(cell.r ?? ''), MOST_COLUMNS);
+      const column = columnNumber(cell.r ?? '') || row.cells.length + 1;
+      if (column > MAX_COLUMNS || column <= row.cells.length) return;
       while (row.cells.length < column - 1) row.cells.push('');
       row.cells.push(cellContent(cell, value, workbook));
     },

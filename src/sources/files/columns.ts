@@ -36,6 +36,7 @@ const mostly = (values: string[], test: (value: string) => boolean): boolean =>
   values.length > 0 && values.filter(test).length >= values.length * 0.7;
 
 const isClock = (value: string): boolean => /^\d\d?[:h]\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]\.?m\.?)?$/i.test(value);
+const isPartOfDay = (value: string): boolean => /^0(?:[.,]\d+)?$/.test(value);
 const isDate = (value: string): boolean => {
   const time = parseDate(value);
   return typeof time === 'number' ? isBelievable(time) : time !== 'unreadable';
@@ -110,7 +111,10 @@ export function planColumns({ header, sample }: Table, { columns: given = {} }: 
   const isFree = ({ name, isTaken }: Column): boolean =>
     !isTaken && [...conceptsIn(name)].every((concept) => ['unknown', 'post', 'text'].includes(concept));
   const clock = columns.find(
-    (column) => (isFree(column) || claims(column, 'time')) && !column.isTaken && mostly(column.values, isClock),
+    (column) =>
+      !column.isTaken &&
+      ((mostly(column.values, isClock) && (isFree(column) || claims(column, 'time'))) ||
+        (mostly(column.values, isPartOfDay) && claims(column, 'clock'))),
   );
   if (clock) Object.assign(clock, { name: 'hour', isTaken: true });
 
@@ -136,7 +140,7 @@ export function planColumns({ header, sample }: Table, { columns: given = {} }: 
   return plan;
 }
 
-const isText = (value: string): boolean => /\s|[^\0-\x7f]/.test(value);
+const isText = (value: string): boolean => /[^!-~]/.test(value) && !isDate(value);
 
 function guessHandle(columns: Column[], plan: ColumnPlan): void {
   const handles = columns.find(

@@ -30,6 +30,9 @@ export async function listInputs(args: readonly string[]): Promise<Input[]> {
   return inputs;
 }
 
+/** An unpacked X archive has thousands of these, and each would get a warning. */
+const NEVER_POSTS = /^node_modules$|\.(?:jpe?g|png|gif|webp|svg|ico|mp[34]|mov|css|woff2?|ttf|eot)$/i;
+
 /** Puts part-2 before part-10, in every locale. */
 const sortKey = (name: string): string => name.replace(/\d+/g, (digits) => digits.padStart(20, '0'));
 
@@ -37,7 +40,7 @@ async function filesIn(folder: string, visited: Set<string>): Promise<Input[]> {
   const real = await realpath(folder);
   if (visited.has(real)) return [];
   visited.add(real);
-  const names = (await readdir(folder)).filter((name) => !isClutter(name) && name !== 'node_modules');
+  const names = (await readdir(folder)).filter((name) => !isClutter(name) && !NEVER_POSTS.test(name));
   const found: Input[][] = [];
   for (const name of names.sort((a, b) => (sortKey(a) < sortKey(b) ? -1 : 1))) {
     const path = join(folder, name);

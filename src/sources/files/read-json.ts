@@ -79,7 +79,7 @@ export async function* postsInValues(
   if (!strangers) return;
   const found = strangers[0]?.cause.slice(NOT_A_POST.length);
   throw found
-    ? new NotPosts(`made of records such as ${found}`, COLUMN_REMEDY)
+    ? new NotPosts(`JSON of another kind, starting with ${found}`, COLUMN_REMEDY)
     : new NotPosts('JSON with no records of posts');
 }
 

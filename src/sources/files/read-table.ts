@@ -69,8 +69,8 @@ function checkColumns({ header, sample }: Table, { names, missing }: ColumnPlan,
   const shorten = (text: string, length: number): string => (text.length > length ? `${text.slice(0, length)}…` : text);
   const start = shorten((header ?? first?.cells ?? []).join(', '), 400);
   if (start === '') throw new NotPosts('empty');
-  if (names.length === 1 && !picker.pick(recordOf(names, [])).id && !/^\d+$/.test(start)) {
-    throw new NotPosts(`text with no columns of times or ids, which starts "${shorten(start, 80)}"`);
+  if (names.length === 1) {
+    throw new NotPosts(`plain text or a single column, which starts "${shorten(start, 80)}"`);
   }
   const table = header
     ? `a table with the columns ${start}`

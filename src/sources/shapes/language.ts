@@ -22,7 +22,7 @@ export function languageOf(value: unknown): string | undefined {
 }
 
 function findCode(text: string): string | undefined {
-  const tag = /^([a-z]{2,3})(?:[-_]|$)/.exec(text)?.[1];
+  const tag = /^([a-z]{2,3})(?:[-_.,]|$)/.exec(text)?.[1];
   if (!tag) return /^\p{L}{3}/u.test(text) ? codeOfName(text) : undefined;
   // X marks a post of only hashtags, links or mentions with a private code such as qht.
   if (/^(?:und|zxx|art|q[a-t].)$/.test(tag)) return 'und';
@@ -33,11 +33,15 @@ function codeOfName(name: string): string | undefined {
   if (!codesByName) {
     codesByName = new Map();
     const names = new Intl.DisplayNames('en', { type: 'language', fallback: 'none' });
-    const letters = [...'abcdefghijklmnopqrstuvwxyz'];
-    for (const code of letters.flatMap((first) => letters.map((second) => first + second))) {
+    for (const code of twoLetterCodes()) {
       const known = names.of(code);
       if (known) codesByName.set(fold(known), findCode(code) ?? code);
     }
   }
   return codesByName.get(name);
+}
+
+export function twoLetterCodes(): string[] {
+  const letters = [...'abcdefghijklmnopqrstuvwxyz'];
+  return letters.flatMap((first) => letters.map((second) => first + second));
 }

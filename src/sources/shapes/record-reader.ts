@@ -115,7 +115,7 @@ export class RecordReader implements Reading {
 
   /** Hashtags and error messages have a text too, so a saved or wrapped post must also have a time or an id. */
   private isPost({ text, time, id, url }: Picks, depth: number): boolean {
-    if (!text || typeof text.value === 'object') return false;
+    if (!text) return false;
     if (text.rank >= DOUBTFUL) return time !== undefined;
     const isBare = this.isLive && depth === 0 && /text|tweet/i.test(text.column);
     return isBare || time !== undefined || /\d{17}/.test(`${id?.value} ${url?.value}`);

@@ -50,7 +50,10 @@ export function flagOf(value: unknown): boolean | undefined {
 }
 
 function degreesOf(value: unknown, limit: number): number | undefined {
-  const degrees = typeof value === 'string' && value.trim() !== '' ? Number(value.replace(',', '.')) : value;
+  const degrees =
+    typeof value === 'string' && value.trim() !== ''
+      ? Number(value.normalize('NFKC').replace(',', '.').replace('−', '-'))
+      : value;
   return typeof degrees === 'number' && Math.abs(degrees) <= limit ? degrees : undefined;
 }
 

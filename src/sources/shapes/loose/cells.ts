@@ -10,7 +10,9 @@ export function cellText(value: unknown): string | undefined {
   if (typeof value === 'number') return String(value);
   if (typeof value !== 'string') return undefined;
   // An apostrophe in front stops a spreadsheet from running the text as a formula.
-  const text = decodePythonBytes(value).replace(/^'(?=[=+@-])/, '');
+  const text = decodePythonBytes(value)
+    .replace(/^'(?=[=+@-])/, '')
+    .normalize('NFC');
   return textOf(
     mendGarbledText(text)
       .replaceAll('\0', '')

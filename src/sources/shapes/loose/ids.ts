@@ -12,7 +12,7 @@ export function cellId(value: unknown, reading: Reading): string | undefined {
   const id = idOf(value, reading);
   if (id === undefined || /^\d+(?:[.,]\d+)?e\+?\d+$/i.test(id)) return undefined;
   const digits =
-    /^(?:(?:'|="|x|id[:_ ]?|tag:search\.twitter\.com,2005:)(?=\d{8}))?(\d+|\d{1,3}(?:[,. \u00a0\u202f]\d{3})+)(?:[.,]0{1,2}|")?$/i.exec(
+    /^(?:(?:'|=?"|x|id[:_ ]?|tag:search\.twitter\.com,2005:)(?=\d{8}))?(\d+|\d{1,3}(?:[,. \u00a0\u202f]\d{3})+)(?:[.,]0{1,2}|")?$/i.exec(
       id,
     );
   return digits?.[1]?.replace(/\D/g, '') ?? id;

@@ -18,6 +18,7 @@ interface Column extends Meaning {
   children: Map<string, Column>;
 }
 
+const LIST_ROLES: readonly Role[] = ['hashtags', 'mentions', 'links', 'point'];
 const DEEPEST_FIELD = 5;
 /** Objects keyed by ids have endless names. */
 const MOST_REMEMBERED = 10_000;
@@ -49,12 +50,13 @@ export class Picker {
       const value = cellValue(record[key], column);
       if (isObject(value) && column.mayNest && depth < DEEPEST_FIELD) this.visit(value, column, picks, depth + 1);
       for (const { role, rank } of column.claims) {
-        if (isObject(value) && role !== 'retweet') continue;
+        const suited = suit(value, role);
+        if (suited === undefined) continue;
         // "None" and "NA" are things that people write, and NA is Namibia.
         const isLiteral = role === 'text' || (role === 'country-code' && picks.country?.value === 'Namibia');
         const isMissing =
-          value === null || (typeof value === 'string' && (isLiteral ? value === '' : MISSING.test(value)));
-        const pick = { value: isMissing ? undefined : value, column: column.path, rank };
+          suited === null || (typeof suited === 'string' && (isLiteral ? suited === '' : MISSING.test(suited)));
+        const pick = { value: isMissing ? undefined : suited, column: column.path, rank };
         if (beats(pick, picks[role])) picks[role] = pick;
       }
     }
@@ -80,6 +82,20 @@ function cellValue(value: unknown, column: Column): unknown {
   if (typeof value !== 'string') return value;
   const text = value.trim();
   return column.mayNest && /^\{\s*u?['"]/.test(text) ? (parseLiteral(text) ?? text) : text;
+}
+
+const isPlain = (value: unknown): boolean => typeof value !== 'object' || value === null;
+
+/** A pick is a plain value, or a list of plain values or flat objects. Anything else gives undefined. */
+function suit(value: unknown, role: Role): unknown {
+  if (isPlain(value)) return value;
+  // The original post stands where the flag would.
+  if (!Array.isArray(value)) return role === 'retweet' ? Object.keys(value as object).length > 0 : undefined;
+  if (role === 'lang') return value.find(isPlain);
+  if (!LIST_ROLES.includes(role)) return undefined;
+  return value.map((item) =>
+    isPlain(item) ? item : Object.fromEntries(Object.entries(item).filter(([, field]) => isPlain(field))),
+  );
 }
 
 const trustIn = ({ rank }: Pick): number => (rank === CHOSEN ? 2 : rank < DOUBTFUL ? 1 : 0);

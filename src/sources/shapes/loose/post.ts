@@ -1,5 +1,5 @@
 // A post from a record of no known shape: a row of a table, or some collector's JSON.
-import { isObject } from '../../../common/json.js';
+
 import { SECOND } from '../../../common/time.js';
 import { parseDate } from '../../../formats/dates.js';
 import { fixedOffset } from '../../../formats/time-zones.js';
@@ -9,20 +9,11 @@ import { htmlToText } from '../html.js';
 import { languageOf } from '../language.js';
 import type { Reading } from '../shape.js';
 import { optionalTime, postTime, timeInId } from '../times.js';
-import {
-  countOf,
-  countryCodeOf,
-  flagOf,
-  placeOf,
-  pointOf,
-  readsAsRetweet,
-  retweetText,
-  unescapeX,
-  urlOf,
-} from '../values.js';
+import { countOf, flagOf, pointOf, readsAsRetweet, retweetText, unescapeX, urlOf } from '../values.js';
 import { cellList, cellPoint, cellText } from './cells.js';
 import { cellId, deriveId, type IdTrust, idInLink, looksLikeRowNumber, looksRounded } from './ids.js';
 import type { Picks } from './picker.js';
+import { loosePlace } from './place.js';
 import { CHOSEN } from './roles.js';
 
 export function loosePost(picks: Picks, reading: Reading, trust: IdTrust = 'exact'): SourcePost {
@@ -30,15 +21,15 @@ export function loosePost(picks: Picks, reading: Reading, trust: IdTrust = 'exac
   const id = trustedId(picks, reading, trust) ?? idInLink(link);
   const Network = networkOf(picks, id, link);
   const text = textOf(picks, Network);
-  const hashtags = cellList(picks.hashtags?.value, ['text', 'tag', 'name']).flatMap(
-    (tag) => tag.match(/[^#＃]+/g) ?? [],
-  );
+  // A retweet's own list covers only the part of the original that it quotes.
+  const listed = picks['original-text']?.value === undefined ? picks.hashtags?.value : undefined;
+  const hashtags = cellList(listed, ['text', 'tag', 'name']).flatMap((tag) => tag.match(/[^#＃]+/g) ?? []);
   // Some tools list the ids of the people mentioned, and not their names.
   const mentions = cellList(picks.mentions?.value, ['screen_name', 'screenname', 'username', 'acct']).filter(
     isNotNumber,
   );
   const links = cellList(picks.links?.value, ['expanded_url', 'expandedurl']).filter(isNotNumber);
-  const country = cellText(picks.country?.value);
+
   const post: SourcePost = {
     CreatedAt: timeOf(picks, Network === DEFAULT_NETWORK ? id : undefined, reading),
     Id: id ?? '',
@@ -50,7 +41,7 @@ export function loosePost(picks: Picks, reading: Reading, trust: IdTrust = 'exac
     FavoriteCount: countOf(picks.likes?.value),
     User: authorOf(picks, reading),
     GeoLocation: pointOf(picks.latitude?.value, picks.longitude?.value) ?? (picks.point && cellPoint(picks.point)),
-    Place: placeOf(cellText(picks.place?.value), country, picks['country-code']?.value ?? countryCodeOf(country)),
+    Place: loosePlace(cellText(picks.place?.value), cellText(picks.country?.value), picks['country-code']?.value),
     HashtagEntities: hashtags.some(isNotNumber) ? hashtags.map((Text) => ({ Text })) : undefined,
     UserMentionEntities:
       mentions.length > 0 ? mentions.map((name) => ({ ScreenName: name.replace(/^@/, '') })) : undefined,
@@ -94,8 +85,8 @@ function textOf(picks: Picks, network: string): string {
 function isRetweet({ retweet, kind }: Picks): boolean {
   if (/^(?:retweet|repost|reblog)(?:ed)?$/i.test(cellText(kind?.value) ?? '')) return true;
   const mark = retweet?.value;
-  // Beside a flag, the mark can be the original post or its id. A small number is a count of retweets.
-  return isObject(mark) || (flagOf(mark) ?? /^x?\d{9}|e\+\d\d$/i.test(cellText(mark) ?? ''));
+  // Beside a flag, the mark can be the original's id. A small number is a count of retweets.
+  return flagOf(mark) ?? /^x?\d{9}|e\+\d\d$/i.test(cellText(mark) ?? '');
 }
 
 /** The date, joined to the time of day where that has a column of its own. */

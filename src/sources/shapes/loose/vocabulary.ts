@@ -8,7 +8,7 @@ const WORDS = {
   post: `tweet post status toot skeet tuit twit beitrag publicacion publicacao publication cuitan gonderi твит твита
     пост поста публикации ツイート 投稿 ポスト 推文 微博 트윗 게시물 تغريدة التغريدة`,
   posts: 'tweets posts statuses tuits',
-  full: 'full extended raw whole complete completo long note',
+  full: 'full extended original raw whole complete completo long note',
   altered: 'clean cleaned processed rendered translated html short truncated stripped embedded',
   date: `date datetime day fecha datum tarih tanggal dia jour дата 日付 日時 日期 날짜 일시 작성일 تاريخ التاريخ`,
   created: `created creation create posted published publish tweeted sent timestamp ts epoch epochs unix when erstellt
@@ -53,12 +53,12 @@ const WORDS = {
   other: `reply replies replied quote quoted parent root conversation thread media photo photos image video card poll
     description bio sentiment label score length len size scraped collected retrieved fetched crawled inserted insert
     updated update modified edited edit deleted import imported export exported processing query search source
-    bounding box bbox attachments annotations withheld pinned twarc index row unnamed error original to target
+    bounding box bbox attachments annotations withheld pinned twarc index row unnamed error to target
     start end last first until expires`,
   /** Says nothing either way. */
   filler: `at of the is was on in de del da do du la le di der des von am me str string utc gmt ms millis
     milliseconds seconds local public metrics stats engagement entities legacy payload fields attributes properties
-    record doc value result core metadata meta twitter x referenced expanded users numberlong`,
+    record doc value result core metadata meta twitter x received reported referenced expanded users numberlong`,
 } as const;
 
 /** `data` is a date in Italian, Portuguese and Polish, and a mere wrapper in JSON. */
