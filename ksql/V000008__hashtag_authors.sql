@@ -1,7 +1,7 @@
 -- What alerts read. They judge a minute once it is final, so these tables have a short grace.
 
--- Some files name an author without giving an id.
-CREATE STREAM hashauthorstream WITH (KAFKA_TOPIC = 'hashauthortweets') AS
+-- Some files name an author without giving an id. One partition keeps a replay in order for the short grace below.
+CREATE STREAM hashauthorstream WITH (KAFKA_TOPIC = 'hashauthortweets', PARTITIONS = 1) AS
   SELECT Id, LCASE(EXPLODE(HashtagEntities)->Text) AS hashtag, COALESCE(User->Id, User->ScreenName, User->Name) AS author
   FROM rawstream;
 

@@ -9,6 +9,7 @@ import { readPosition, savePosition } from '../store/positions.js';
 import { listRelations, logName } from '../store/relations.js';
 import type { Session } from '../store/session.js';
 import type { Store } from '../store/store.js';
+import { earliestChange } from './changed-windows.js';
 
 /** One grid cell's posts in one window. */
 export interface MapEvent {
@@ -27,8 +28,10 @@ const STEP_SIZE = 20_000;
 
 interface Position {
   version: 1;
-  /** The end of the last window that was published. */
+  /** Windows that end at or before this have been published. */
   through: number;
+  /** The table's last offset at that time. */
+  offset: number;
 }
 
 interface Cell {
@@ -36,9 +39,10 @@ interface Cell {
   lat: number;
   lon: number;
   posts: number;
+  published: boolean;
 }
 
-/** Publishes each cell of `geo_count` to `geo_events` once its window is final, in order of time. */
+/** Publishes each cell of `geo_count` to `geo_events` once its window is final. */
 export function startMapFeed({
   store,
   engine,
@@ -52,33 +56,41 @@ export function startMapFeed({
   return followStore(store, {
     pauseMs: SECOND,
     async step() {
-      const cells = await store.read(readFinalCells);
+      const next = await store.read(readFinalCells);
       report({ state: 'running' });
-      const last = cells.at(-1);
-      if (!last) return false;
-      await engine.publish({
-        topic: MAP_TOPIC,
-        records: toRecordBatch(cells.map(toRecord), SHAPE),
-        alongside: (transaction) =>
-          savePosition(transaction, POSITION, { version: 1, through: last.end } satisfies Position),
-      });
+      if (!next) return false;
+      const { cells, position } = next;
+      const records = toRecordBatch(cells.filter(({ published }) => !published).map(toRecord), SHAPE);
+      const alongside = (transaction: Session): Promise<void> => savePosition(transaction, POSITION, position);
+      await (records.keys.length > 0
+        ? engine.publish({ topic: MAP_TOPIC, records, alongside })
+        : store.write(alongside));
       return cells.length >= STEP_SIZE;
     },
   });
 }
 
-async function readFinalCells(session: Session): Promise<Cell[]> {
+async function readFinalCells(session: Session): Promise<{ cells: Cell[]; position: Position } | undefined> {
   const relations = await listRelations(session);
-  const closed = relations.find(({ name }) => name === TABLE)?.closedThrough ?? 0;
-  const through = (await readPosition<Position>(session, POSITION))?.through ?? 0;
-  if (closed <= through || !relations.some(({ topic }) => topic === MAP_TOPIC)) return [];
+  const table = relations.find(({ name }) => name === TABLE);
+  const feed = relations.find(({ topic }) => topic === MAP_TOPIC);
+  if (!table?.closedThrough || !feed) return undefined;
+  const saved = await readPosition<Position>(session, POSITION);
+  const from = Math.min(saved?.through ?? 0, (await earliestChange(session, table, saved?.offset)) - 1);
   // Ranking never splits a window between two steps.
-  return session.rows<Cell>(
-    `SELECT WINDOWEND AS "end", lat_cell AS lat, lon_cell AS lon, ct AS posts FROM ${logName(TABLE)}
-     WHERE WINDOWEND > $1 AND WINDOWEND <= $2 AND lat_cell IS NOT NULL AND lon_cell IS NOT NULL
-     QUALIFY rank() OVER (ORDER BY WINDOWEND) <= ${STEP_SIZE} ORDER BY ALL`,
-    [through, closed],
+  const cells = await session.rows<Cell>(
+    `WITH cells AS (
+       SELECT WINDOWEND AS "end", lat_cell AS lat, lon_cell AS lon, ct AS posts FROM ${logName(TABLE)}
+       WHERE WINDOWEND > $1 AND WINDOWEND <= $2 QUALIFY rank() OVER (ORDER BY WINDOWEND) <= ${STEP_SIZE})
+     SELECT *, EXISTS (
+       FROM ${logName(feed.name)} WHERE ROWTIME >= $1 AND ROWTIME = cells."end" - 1
+       AND round(coordinates.lat * ${CELLS_PER_DEGREE}) = cells.lat AND round(coordinates.lon * ${CELLS_PER_DEGREE}) = cells.lon
+     ) AS published
+     FROM cells ORDER BY ALL`,
+    [from, table.closedThrough],
   );
+  const last = cells.at(-1);
+  return last && { cells, position: { version: 1, through: last.end, offset: table.lastOffset } };
 }
 
 function toRecord({ end, lat, lon, posts }: Cell): TopicRecord<MapEvent> {

@@ -1,8 +1,9 @@
 import { MINUTE } from '../../common/time.js';
 import { readPosition, savePosition } from '../../store/positions.js';
-import { listRelations, logName, stateName } from '../../store/relations.js';
+import { listRelations, logName } from '../../store/relations.js';
 import type { Session } from '../../store/session.js';
 import type { Store } from '../../store/store.js';
+import { earliestChange } from '../changed-windows.js';
 import { type Alert, listAlerts, replaceAlerts } from './alert.js';
 import type { Detector, Period } from './detector.js';
 
@@ -62,16 +63,10 @@ async function findPeriod(
   if (relations.length < tables.length) return undefined;
   const closed = Math.min(...relations.map(({ closedThrough }) => closedThrough ?? 0));
 
-  // Judged minutes can change: an older file is added, posts are scored again, or input that had ended goes on.
   let from = position?.through ?? 0;
-  for (const { name, lastOffset } of relations) {
-    const judgedOffset = position?.offsets[name] ?? 0;
-    if (lastOffset === judgedOffset) continue;
-    const [changed] = await session.rows<{ earliest: number | null }>(
-      `SELECT min(WINDOWEND) AS earliest FROM ${stateName(name)} WHERE _offset > $1`,
-      [judgedOffset],
-    );
-    if (changed?.earliest) from = Math.min(from, (Math.ceil(changed.earliest / MINUTE) - 1) * MINUTE);
+  for (const relation of relations) {
+    const changed = await earliestChange(session, relation, position?.offsets[relation.name]);
+    from = Math.min(from, (Math.ceil(changed / MINUTE) - 1) * MINUTE);
   }
   if (closed < from + MINUTE) return undefined;
 
