@@ -45,12 +45,16 @@ export async function collectUploads(
   const partial = join(store.scratchFolder, 'labelled.parquet');
   await store.write(async (session) => {
     await session.run(`CREATE OR REPLACE TEMP TABLE uploads AS
-      SELECT regexp_replace(upload, '@[0-9T:.-]+Z$', '') AS name, max(upload) AS upload FROM labelled GROUP BY 1`);
-    const found = await session.rows<{ name: string }>('SELECT name FROM uploads ORDER BY name');
+      SELECT regexp_replace(upload, '@[0-9T:.-]+Z$', '') AS name, max(upload) AS upload, count(DISTINCT upload) AS times
+      FROM labelled GROUP BY 1`);
+    const found = await session.rows<{ name: string; times: number }>('FROM uploads ORDER BY name');
     refuseMissing(
       names,
       found.map(({ name }) => name),
     );
+    for (const { name, times } of found) {
+      if (times > 1) progress.log.info(`${name} was uploaded ${times} times, and only the last counts.`);
+    }
     const chosen = names.length > 0 ? `WHERE name IN (${names.map(quoteText)})` : '';
     await session.run(`
       COPY (FROM labelled WHERE upload IN (SELECT upload FROM uploads ${chosen}) ORDER BY rowid)

@@ -24,7 +24,7 @@ export const command: Command = {
       monitor.log.info(`The stream's texts are in ${parquet}.`);
       return readLabelled(parquet, { progress, labels });
     };
-    const { path, about } = await trainAndSave({
+    const { path, about, evaluation } = await trainAndSave({
       paths: args,
       readStream: settings.get(FROM_STREAM) || uploads.length > 0 ? readStream : undefined,
       settings,
@@ -32,8 +32,9 @@ export const command: Command = {
       detectLanguage: loadLanguageDetector(),
     });
     const { figures, ...made } = about;
-    if (settings.get(JSON_OUTPUT)) print(JSON.stringify({ model: path, ...made, ...figures }));
-    else if (figures) print(describeEvaluations([{ model: made.recipe, ...figures }]));
+    if (settings.get(JSON_OUTPUT))
+      print(JSON.stringify({ model: path, ...made, ...figures, notes: evaluation?.notes }));
+    else if (evaluation) print(describeEvaluations([evaluation]));
     monitor.log.info(`Saved the model as ${path}. Use it with: warble run --model ${path}`);
     return undefined;
   },

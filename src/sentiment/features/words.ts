@@ -67,3 +67,18 @@ export function wordFeatures(valences: KeyedRows): Extractor {
     return features;
   };
 }
+
+/** Just the words and bigrams, each as often as it occurs. */
+export function plainWordFeatures(): Extractor {
+  const tokens = new Tokens();
+  const features = new Features();
+  return (text) => {
+    tokens.read(text);
+    features.count = 0;
+    for (let index = 0; index < tokens.count; index++) {
+      features.add(wordKey(tokens, index), 1);
+      if (index > 0) features.add(bigramKey(tokens, index), 1);
+    }
+    return features;
+  };
+}

@@ -37,8 +37,7 @@ export class Requests {
     for (let tries = 1; ; tries++) {
       if (this.ledger.fits(units)) await this.waitForTurn(signal);
       if (!this.ledger.reserve(units)) {
-        const detail = `The budget of $${this.budget} a month is used up, so posts are marked unscored. See --google-budget.`;
-        this.report({ state: 'retrying', detail });
+        this.reportCost(units);
         return 'over budget';
       }
       const answer = await this.client.analyze(content, signal).catch((error: unknown) => {
@@ -68,8 +67,13 @@ export class Requests {
     } while (this.pausedUntil > Date.now());
   }
 
-  private reportCost(): void {
-    const spent = (this.ledger.spent * this.price).toFixed(3);
-    this.report({ state: 'running', detail: `$${spent} of $${this.budget} spent this month` });
+  /** Says what was spent, or that the next request, of so many units, does not fit. */
+  private reportCost(units = 1): void {
+    const spent = `$${(this.ledger.spent * this.price).toFixed(3)} of $${this.budget} spent this month`;
+    if (this.ledger.fits(units)) this.report({ state: 'running', detail: spent });
+    else {
+      const detail = `The budget of $${this.budget} a month is used up, so posts are marked unscored. See --google-budget.`;
+      this.report({ state: 'retrying', detail });
+    }
   }
 }

@@ -1,5 +1,6 @@
 import { classicFeatures } from '../features/classic.js';
 import type { Extractor } from '../features/features.js';
+import { gradedFeatures } from '../features/graded.js';
 import { meanVector } from '../features/vectors.js';
 import { wordFeatures } from '../features/words.js';
 import type { KeyedRows } from '../text/keyed-rows.js';
@@ -15,6 +16,8 @@ function table({ tables }: Model, name: string, shape: { width?: number; rows?: 
   if (found.width !== width || found.keys.length !== rows) throw new Error(`the table ${name} has the wrong size`);
   return found;
 }
+
+const valencesOf = (model: Model): KeyedRows => table(model, 'valences', { width: 1 });
 
 function sumOver(model: Model, extract: Extractor): Classifier {
   const width = model.classes.length;
@@ -32,7 +35,8 @@ function networkOver(model: Model): Classifier {
 /** Every set of features that a model file may name. Saved models rely on them: add a new name, and change none. */
 const FEATURE_SETS = new Map<string, (model: Model) => Classifier>([
   ['bigrams-1', (model) => sumOver(model, classicFeatures())],
-  ['words-1', (model) => sumOver(model, wordFeatures(table(model, 'valences', { width: 1 })))],
+  ['words-1', (model) => sumOver(model, wordFeatures(valencesOf(model)))],
+  ['graded-1', (model) => sumOver(model, gradedFeatures({ ...model.tables, valences: valencesOf(model) }))],
   ['vectors-1', networkOver],
 ]);
 

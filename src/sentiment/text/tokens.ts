@@ -35,7 +35,7 @@ const ELLIPSIS = hashText('...');
 
 const LINK = /(?:https?:\/\/|www\.|pic\.twitter\.com\/)\S*/iy;
 const HANDLE = /@\w+(?:[.@-]\w+)*/y;
-const DIGITS = /\d+(?:[.,:/]\d+)*(?:st|nd|rd|th|[ap]m|[kms])?(?![a-z])/iy;
+const DIGITS = /\d+(?:[.,:/]\d+)*(?:st|nd|rd|th|[ap]m|[kms])?(?![a-z\d])/iy;
 const EMOTICONS: [name: string, pattern: string][] = [
   [':)', String.raw`[:=]['-]?[)\]]+|\(+-?[:=](?!\S)|\^[_.-]*\^`],
   [':D', String.raw`[:=;]['-]?D+\b|[xX]D+\b`],

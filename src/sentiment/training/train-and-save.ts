@@ -9,7 +9,7 @@ import { trainedModelPath, VECTORS } from '../settings.js';
 import { readWordVectors } from '../text/word-vectors.js';
 import type { Dataset } from './example.js';
 import { DISTANT, HOLDOUT, MODEL_OUT, RECIPE, SPLIT_SEED, VALIDATION } from './settings.js';
-import { type About, saveModel, train } from './train.js';
+import { saveModel, type TrainedModel, train } from './train.js';
 
 export interface TrainingRequest {
   paths: readonly string[];
@@ -21,7 +21,7 @@ export interface TrainingRequest {
 }
 
 /** Reads all that the settings name, trains a model and saves it. Until then, any older model stays as it is. */
-export async function trainAndSave(request: TrainingRequest): Promise<{ path: string; about: About }> {
+export async function trainAndSave(request: TrainingRequest): Promise<TrainedModel & { path: string }> {
   const { paths, readStream, settings, files, detectLanguage } = request;
   const recipe = settings.get(RECIPE);
   const { uses = {} } = await loadRecipe(recipe);
@@ -54,7 +54,7 @@ export async function trainAndSave(request: TrainingRequest): Promise<{ path: st
   });
   progress.signal.throwIfAborted();
   await saveModel(model, path);
-  return { path, about: model.about };
+  return { ...model, path };
 }
 
 function refuseToReplaceInput(output: string, inputs: readonly (string | undefined)[]): void {

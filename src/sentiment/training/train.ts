@@ -4,7 +4,7 @@ import { Readable } from 'node:stream';
 import { writeWholeFile } from '../../common/destination.js';
 import { WarbleError } from '../../common/errors.js';
 import { formatCount } from '../../common/format.js';
-import { evaluate } from '../evaluation/evaluate.js';
+import { type Evaluation, evaluate } from '../evaluation/evaluate.js';
 import type { Figures } from '../evaluation/figures.js';
 import { assemble } from '../models/assemble.js';
 import { scorerOf } from '../models/classifier.js';
@@ -31,10 +31,10 @@ export type About = {
   holdout: number;
   trainedOn: number;
   /** Null when nothing was kept to measure on. */
-  figures: (Figures & { notes: string[] }) | null;
+  figures: Figures | null;
 };
 
-export type TrainedModel = Model & { about: About };
+export type TrainedModel = Model & { about: About; evaluation?: Evaluation };
 
 export async function train(training: Training): Promise<TrainedModel> {
   const { data, validation, holdout, seed, progress } = training;
@@ -48,7 +48,8 @@ export async function train(training: Training): Promise<TrainedModel> {
   );
   const model = await recipe.fit(parts.training, classes, training);
   const scorer = scorerOf(assemble(model), training.recipe);
-  const { model: _, ...figures } = await evaluate(scorer, measured, progress);
+  const evaluation = await evaluate(scorer, measured, progress);
+  const { model: _name, notes: _notes, ...figures } = evaluation;
 
   const listed = (role: About['data'][number]['role'], sets: readonly (Dataset | undefined)[]): About['data'] =>
     sets.flatMap((set) => (set ? { name: set.name, role, rows: set.examples.length } : []));
@@ -66,7 +67,7 @@ export async function train(training: Training): Promise<TrainedModel> {
     trainedOn: parts.training.length,
     figures: measured.length > 0 ? figures : null,
   };
-  return { ...model, about };
+  return { ...model, about, evaluation: about.figures ? evaluation : undefined };
 }
 
 /** Whoever reads `path` finds the old model or the new one, whole. */
