@@ -136,6 +136,11 @@ export function planColumns({ header, sample }: Table, { columns: given = {} }: 
     plan.guesses.push(`column ${guess.label} as the ${role}`);
   }
   if (!header) guessHandle(columns, plan);
+  // `retweet` can be a count, where a 1 must not mark the post as a retweet.
+  for (const column of columns) {
+    const isCount = column.values.some((value) => Number(value) > 1 && Number(value) < 1e7);
+    if (isCount && !column.isTaken && /^(?:retweet|rt)$/i.test(column.name)) column.name = 'retweets';
+  }
   plan.names = columns.map(({ name }) => name);
   return plan;
 }

@@ -10,6 +10,7 @@ import { CHOSEN, DOUBTFUL } from './loose/roles.js';
 import { mastodonEvent, mastodonStatus } from './mastodon.js';
 import { rawStatus, rawTombstone } from './raw.js';
 import type { Fields, Reading, ReadOptions, Shape } from './shape.js';
+import { fieldsOf } from './values.js';
 import { contentsOf, isEmptyWrapper, rowsOfFrame } from './wrappers.js';
 import { v1Deletion, v1Notice, v1Tweet } from './x-v1.js';
 import { v2Notice, v2Response, v2Tweet } from './x-v2.js';
@@ -104,13 +105,20 @@ export class RecordReader implements Reading {
     const wrapsKnownShape = !isChosen && contents.some((content) => shapeOf(firstRecordIn(content)));
     if (!wrapsKnownShape) {
       const picks = chosen ?? this.picker.pick(record);
-      if (this.isPost(picks, depth)) {
+      if (this.isPost(picks, depth) && (isChosen || !this.isEnvelope(record, picks))) {
         if (this.takeLoose) this.takeLoose(picks);
         else this.posts.push(loosePost(picks, this));
         return true;
       }
     }
     return this.visitAll(contents, depth) || isEmptyWrapper(record);
+  }
+
+  /** An envelope's own time and id are those of its delivery, and not of the post inside. */
+  private isEnvelope(record: Fields, { text, time, id }: Picks): boolean {
+    const [outer = '', inner] = text?.column.split('.') ?? [];
+    if (inner === undefined || [time, id].every((pick) => !pick || pick.column.startsWith(`${outer}.`))) return false;
+    return this.picker.pick(fieldsOf(record[outer])).time !== undefined;
   }
 
   /** Hashtags and error messages have a text too, so a saved or wrapped post must also have a time or an id. */
@@ -123,8 +131,7 @@ export class RecordReader implements Reading {
 }
 
 function firstRecordIn(content: unknown): Fields {
-  const first = Array.isArray(content) ? content[0] : content;
-  return isObject(first) ? first : {};
+  return fieldsOf(Array.isArray(content) ? content[0] : content);
 }
 
 function describe(value: unknown): string {

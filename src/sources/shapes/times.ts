@@ -1,6 +1,7 @@
 import { DAY } from '../../common/time.js';
 import { type DateOptions, type DateReading, parseDate } from '../../formats/dates.js';
 import type { Reading } from './shape.js';
+import { unboxed } from './values.js';
 
 const EARLIEST_POST = Date.UTC(1990, 0, 1);
 /** Generous, since a machine's clock can be wrong too. */
@@ -15,7 +16,7 @@ const PROBLEMS: Record<Exclude<DateReading, number>, string> = {
 
 /** When a post was written. A live post that does not say was written now. */
 export function postTime(value: unknown, reading: Reading, options: DateOptions = reading.options): number {
-  const time = parseDate(value, options);
+  const time = parseDate(unboxed(value), options);
   if (reading.isLive) return typeof time === 'number' ? time : Date.now();
   if (typeof time === 'number' && isBelievable(time)) return time;
   if (value === undefined || value === null || value === '') throw new Error('the post has no time');

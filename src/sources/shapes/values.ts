@@ -13,7 +13,14 @@ export const itemsOf = (value: unknown): readonly unknown[] => (Array.isArray(va
 export const textOf = (value: unknown): string | undefined =>
   typeof value === 'string' && value !== '' ? value : undefined;
 
-export function idOf(value: unknown, reading: Reading): string | undefined {
+/** MongoDB's exports write `{"$numberLong": "5"}` and `{"$date": …}`. */
+export function unboxed(value: unknown): unknown {
+  if (!isObject(value)) return value;
+  return value.$numberLong ?? value.$numberInt ?? fieldsOf(value.$date).$numberLong ?? value.$date ?? value;
+}
+
+export function idOf(written: unknown, reading: Reading): string | undefined {
+  const value = unboxed(written);
   if (typeof value === 'string') return value !== '' && value.length <= LONGEST_ID ? value : undefined;
   if (typeof value !== 'number' || value < 0) return undefined;
   if (Number.isSafeInteger(value)) return String(value);

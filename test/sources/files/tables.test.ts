@@ -66,6 +66,17 @@ describe('columns', () => {
     await expect(read('', { column: 'colour=a' })).rejects.toThrow('FIELD is one of text, time');
   });
 
+  it('tells a count of retweets from a flag', async () => {
+    const { posts } = await read(
+      csv([
+        ['date', 'text', 'retweet'],
+        [WHEN, TEXT, '1'],
+        [WHEN, TEXT, '7'],
+      ]),
+    );
+    expect(posts).toMatchObject([{ Retweet: false, RetweetCount: 1 }, { RetweetCount: 7 }]);
+  });
+
   it('reads a whole post from one cell', async () => {
     expect(await readOne({ row: '1', saved: '2025-01-01', json: JSON.stringify(v1()) })).toMatchObject({
       Id: ID,
@@ -84,6 +95,8 @@ describe('columns', () => {
     [{ 'geo.coordinates.coordinates': '[2.35, 48.85]' }, PARIS],
     [{ coordinates: "{'type': 'Point', 'coordinates': [2.35, 48.85]}" }, PARIS],
     [{ place: "{'type': 'Point', 'coordinates': [48.85, 2.35]}" }, PARIS],
+    [{ coordinates: '48.85, 2.35' }, PARIS],
+    [{ coordinates: '2.35,48.85', user_screen_name: 'seven' }, PARIS],
     [{ geometry: 'POINT (2.35 48.85)' }, PARIS],
     [{ geo: '48.85,2.35,10km' }, { GeoLocation: undefined }],
     [{ country: 'France' }, FRANCE],
@@ -194,6 +207,8 @@ describe('dates', () => {
     [{ date: '2024-01-15', time: '10:30:00' }],
     [{ created_time: '10:30 AM', created_date: '15 Jan 2024' }],
     [{ date: '45306', time: '0.4375' }],
+    [{ year: '2024', month: '1', day: '15', hour: '10', minute: '30' }],
+    [{ usercreatedts: '2010-01-01 00:00:00', tweetcreatedts: WHEN }],
     [{ date: '2024-01-15', time: '16:00:00', timezone: '+0530' }],
     [{ created_at: '2024-01-15 16:00:00 IST', timezone: '+0530' }],
     [{ created_at: WHEN, user_timezone: 'Pacific Time (US & Canada)' }],

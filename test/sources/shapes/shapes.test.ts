@@ -29,6 +29,8 @@ describe('posts of X', () => {
     ['a v2 page', { data: [v2()], meta: { result_count: 1 } }],
     ['snscrape', scraped()],
     ['a search engine', { hits: { hits: [{ _id: 'a', _source: v1() }] } }],
+    ["MongoDB's export", v1({ id_str: undefined, id: { $numberLong: ID }, created_at: { $date: ISO } })],
+    ['an envelope with its own id and time', { id: 'delivery', timestamp: '2025-05-05T00:00:00Z', payload: scraped() }],
     ['a log line', { timestamp: '2025-05-05T00:00:00Z', message: JSON.stringify(v1()) }],
   ])('reads %s', (_, record) => expect(postOf(record)).toMatchObject({ ...LUNCH, Retweet: false }));
 

@@ -40,14 +40,17 @@ export function cellList(value: unknown, keys: readonly string[]): string[] {
 /** Names under which a pair is in GeoJSON's order. `geo`, twint's `place` and people put latitude first. */
 const LONGITUDE_FIRST = /coord[a-z]*.coord|geometry|lo?ng?[a-z]*.?lat/i;
 
-export function cellPoint({ value, column }: Pick): Post['GeoLocation'] {
+/** `coordinates` is in GeoJSON's order too when it is a list, or when the file copies the names of Twitter's API. */
+export function cellPoint({ value, column }: Pick, hasApiNames: boolean): Post['GeoLocation'] {
   const text = Array.isArray(value) ? `[${value.slice(0, 3).map(cellText).join(',')}]` : (cellText(value) ?? '');
   const numbers = text.match(/-?\d+(?:\.\d+)?(?:e-\d+)?/g) ?? [];
   // Three numbers are a search area, and more are a box.
   if (numbers.length !== 2) return undefined;
   const [first, second] = numbers;
   const isGeoJson =
-    LONGITUDE_FIRST.test(column) || /^point/i.test(text) || (/^coordinates$/i.test(column) && text.startsWith('['));
+    LONGITUDE_FIRST.test(column) ||
+    /^point/i.test(text) ||
+    (/^coordinates$/i.test(column) && (hasApiNames || text.startsWith('[')));
   const [latitude, longitude] = isGeoJson ? [second, first] : [first, second];
   return pointOf(latitude, longitude) ?? pointOf(longitude, latitude);
 }

@@ -2,6 +2,7 @@ import { isObject } from '../../../common/json.js';
 import { fold } from '../../../formats/date-words.js';
 import { parseLiteral } from '../../../formats/literals.js';
 import type { Fields } from '../shape.js';
+import { unboxed } from '../values.js';
 import { CHOSEN, DOUBTFUL, type Meaning, meaningOf, type Role } from './roles.js';
 
 /** The best value that a record has for a role. It is undefined where the column is there, but empty. */
@@ -19,7 +20,7 @@ interface Column extends Meaning {
 }
 
 const LIST_ROLES: readonly Role[] = ['hashtags', 'mentions', 'links', 'point'];
-const DEEPEST_FIELD = 5;
+const DEEPEST_FIELD = 7;
 /** Objects keyed by ids have endless names. */
 const MOST_REMEMBERED = 10_000;
 const MISSING = /^(?:|na|n\/a|nan|nat|null|none|<na>|\\n|undefined|#n\/a|#value!|#ref!|#name\?|#div\/0!|\[\]|\{\})$/i;
@@ -79,7 +80,7 @@ export class Picker {
 }
 
 function cellValue(value: unknown, column: Column): unknown {
-  if (typeof value !== 'string') return value;
+  if (typeof value !== 'string') return unboxed(value);
   const text = value.trim();
   return column.mayNest && /^\{\s*u?['"]/.test(text) ? (parseLiteral(text) ?? text) : text;
 }

@@ -23,7 +23,9 @@ export function loosePost(picks: Picks, reading: Reading, trust: IdTrust = 'exac
   const text = textOf(picks, Network);
   // A retweet's own list covers only the part of the original that it quotes.
   const listed = picks['original-text']?.value === undefined ? picks.hashtags?.value : undefined;
-  const hashtags = cellList(listed, ['text', 'tag', 'name']).flatMap((tag) => tag.match(/[^#＃]+/g) ?? []);
+  const hashtags = cellList(listed, ['text', 'tag', 'name']).flatMap((tag) =>
+    tag.startsWith('@') ? [] : (tag.match(/[^#＃]+/g) ?? []),
+  );
   // Some tools list the ids of the people mentioned, and not their names.
   const mentions = cellList(picks.mentions?.value, ['screen_name', 'screenname', 'username', 'acct']).filter(
     isNotNumber,
@@ -40,7 +42,9 @@ export function loosePost(picks: Picks, reading: Reading, trust: IdTrust = 'exac
     RetweetCount: countOf(picks.retweets?.value),
     FavoriteCount: countOf(picks.likes?.value),
     User: authorOf(picks, reading),
-    GeoLocation: pointOf(picks.latitude?.value, picks.longitude?.value) ?? (picks.point && cellPoint(picks.point)),
+    GeoLocation:
+      pointOf(picks.latitude?.value, picks.longitude?.value) ??
+      (picks.point && cellPoint(picks.point, /^user.screen/.test(picks.user?.column ?? ''))),
     Place: loosePlace(cellText(picks.place?.value), cellText(picks.country?.value), picks['country-code']?.value),
     HashtagEntities: hashtags.some(isNotNumber) ? hashtags.map((Text) => ({ Text })) : undefined,
     UserMentionEntities:
@@ -90,7 +94,11 @@ function isRetweet({ retweet, kind }: Picks): boolean {
 }
 
 /** The date, joined to the time of day where that has a column of its own. */
-export function writtenTime({ time, clock }: Picks): unknown {
+export function writtenTime({ time, clock, year, month, minute }: Picks): unknown {
+  if (year && month && /^\d\d?$/.test(String(time?.value))) {
+    const hour = String(clock?.value ?? 0);
+    return `${year.value}-${month.value}-${time?.value} ${hour.includes(':') ? hour : `${hour}:${minute?.value ?? 0}`}`;
+  }
   const date = typeof time?.value === 'string' ? time.value.replace(/^'/, '') : time?.value;
   if (!clock || clock.column === time?.column || date === undefined) return date;
   const [day, ofDay] = [cellText(date) ?? '', cellText(clock.value) ?? ''];
@@ -116,7 +124,8 @@ function timeOf(picks: Picks, id: string | undefined, reading: Reading): number 
 
 function authorOf(picks: Picks, reading: Reading): Author | undefined {
   const { user, name } = picks;
-  const [handle, fullName] = [cellText(user?.value), cellText(name?.value)];
+  const names = [cellText(user?.value), cellText(name?.value)].filter((text) => !urlOf(text));
+  const [handle, fullName = handle] = /^@\w+$/.test(names[1] ?? '') && names[0]?.[0] !== '@' ? names.reverse() : names;
   // `user_name` is a handle in some files and a display name in others, so it stands for both.
   const author: Author = {
     Id: cellId(picks['user-id']?.value, reading),

@@ -8,6 +8,9 @@ const MEANINGS = {
   text: ['full text post?', 'full post', 'text post?', 'post', 'posts text?', 'altered text? post? posts?'],
   time: ['created date? clock? post? text?', 'date clock post? text?', 'date post? text?', 'clock post? text?'],
   clock: ['clock created? post?'],
+  year: ['year post? created?'],
+  month: ['month post? created?'],
+  minute: ['minute post? created?'],
   zone: ['zone clock?'],
   id: ['post id', 'posts id', 'id', 'text id'],
   url: ['post url', 'url'],
@@ -16,7 +19,7 @@ const MEANINGS = {
   retweet: ['retweet post?', 'retweeted posts? post? id', 'retweet post? id', 'retweeted post'],
   kind: ['type post? posts?'],
   'original-text': ['retweeted post? full text', 'retweeted post? text', 'retweet full? text'],
-  retweets: ['retweets count? post?', 'retweet count post?', 'retweet'],
+  retweets: ['retweets count? post?', 'retweet count post?'],
   likes: ['likes count? post?'],
   hashtags: ['full post hashtags', 'hashtags post? text?'],
   mentions: ['mentions user? handle? name?'],
@@ -64,19 +67,7 @@ const RULES = ROLES.flatMap((role) =>
   }),
 );
 
-const NESTING_CONCEPTS: readonly Concept[] = [
-  'user',
-  'place',
-  'geo',
-  'point',
-  'location',
-  'post',
-  'full',
-  'retweeted',
-  'date',
-  'created',
-  'id',
-];
+const NESTING_CONCEPTS: readonly Concept[] = ['user', 'place', 'geo', 'point', 'location', 'post', 'full', 'retweeted'];
 
 export interface Meaning {
   claims: Claim[];
@@ -95,7 +86,10 @@ export function meaningOf(name: string): Meaning {
     if (!isDoubtful) claims.push({ role, rank: rank + tieBreak(role, name) });
     else if (role === 'text' || role === 'time') claims.push({ role, rank: rank + DOUBTFUL });
   }
-  return { claims, mayNest: !isDoubtful && present.every((concept) => NESTING_CONCEPTS.includes(concept)) };
+  return {
+    claims,
+    mayNest: !isDoubtful && (/^data$/i.test(name) || present.every((concept) => NESTING_CONCEPTS.includes(concept))),
+  };
 }
 
 /** A date may lack its time of day. Beside `screen_name`, `username` is the display name. `id_str` is the exact `id`. */

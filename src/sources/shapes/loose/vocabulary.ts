@@ -15,10 +15,13 @@ const WORDS = {
     zeitstempel zeitpunkt creado creacion criado criacao cree creato horodatage создания 作成 发布 创建 작성`,
   clock:
     'time hour hora heure uhrzeit zeit ora tijd tijdstip tid czas godzina saat zaman waktu jam время 時刻 時間 时间 시간 وقت الوقت',
+  year: 'year ano annee anno jahr jaar год 年',
+  month: 'month mes mois mese monat maand месяц 月',
+  minute: 'minute minuto',
   zone: 'timezone tz zone offset',
   joined: 'join joined since registered',
   id: 'id identifier identificador identifiant kennung idstr ид идентификатор 아이디',
-  user: `user author account owner poster creator profile from by sender usuario utilisateur utente autor auteur autore
+  user: `user author actor account owner poster creator profile from by sender usuario utilisateur utente autor auteur autore
     benutzer nutzer verfasser gebruiker uzytkownik kullanici pengguna penulis cuenta compte автор автора пользователь
     пользователя ユーザー ユーザ 投稿者 用户 用戶 作者 사용자 작성자 المستخدم`,
   name: 'name nombre nome nom naam nazwa nama adi имя 名 名前 名称 昵称 이름 اسم',
@@ -58,7 +61,7 @@ const WORDS = {
   /** Says nothing either way. */
   filler: `at of the is was on in de del da do du la le di der des von am me str string utc gmt ms millis
     milliseconds seconds local public metrics stats engagement entities legacy payload fields attributes properties
-    record doc value result core metadata meta twitter x received reported referenced expanded users numberlong`,
+    record doc value result core metadata meta twitter x received reported referenced expanded users results preferred`,
 } as const;
 
 /** `data` is a date in Italian, Portuguese and Polish, and a mere wrapper in JSON. */
@@ -70,19 +73,22 @@ for (const [concept, words] of Object.entries(WORDS)) {
 }
 
 /** Splits a name such as `createdat` into the fewest known words. */
-function segment(token: string): Concept[] | undefined {
+function segment(token: string): Concept[] {
   const best: (Concept[] | undefined)[] = [[]];
   for (let end = 1; end <= token.length; end++) {
     for (let start = 0; start < end; start++) {
       const word = token.slice(start, end);
       // Tiny words would let "latin" be "lat" and "in".
-      const isTiny = word !== token && /^[a-z]{1,2}$/.test(word) && !['id', 'at', 'is', 'rt', 'of'].includes(word);
+      const isTiny =
+        word !== token && /^[a-z]{1,2}$/.test(word) && !['id', 'at', 'is', 'rt', 'of', 'ts'].includes(word);
       const [before, concept] = [best[start], CONCEPTS.get(word)];
       if (!before || !concept || isTiny) continue;
       if (before.length + 1 < (best[end]?.length ?? Number.POSITIVE_INFINITY)) best[end] = [...before, concept];
     }
   }
-  return best[token.length];
+  // `userjoindt` is at least known to be about the user, and not about the post.
+  const [opening] = best.findLast((concepts, end) => concepts && end >= 4) ?? [];
+  return best[token.length] ?? (opening === 'user' || opening === 'other' ? [opening, 'unknown'] : ['unknown']);
 }
 
 const LONGEST_NAME = 120;
@@ -92,7 +98,7 @@ export function conceptsIn(name: string): Set<Concept> {
   if (name.length > LONGEST_NAME) return new Set(['other']);
   const words =
     fold(name.replace(/^_source\b/, '').replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')).match(/[\p{L}\p{M}]+/gu) ?? [];
-  const concepts = new Set(words.flatMap((word) => segment(word) ?? ['unknown' as const]));
+  const concepts = new Set(words.flatMap(segment));
   concepts.delete('filler');
   if (concepts.delete('data') && !/data[./]/i.test(name)) concepts.add('date');
   // Only on its own, or beside a latitude's other words, is "long" a longitude.
