@@ -1,5 +1,4 @@
-import { RAW_TOPIC } from '../../post/topics.js';
-import { type Catalog, derivesFrom, inputsOf, type Query, type Source, type Window } from './catalog.js';
+import { type Catalog, derivesFrom, inputsOf, type Query, type Source, type Window, withAncestors } from './catalog.js';
 
 // ksqlDB keeps the order of a partition, but reads the partitions of a topic each at its own pace, and deals the rows
 // of a stream with no key out over all of them. In a fast replay a row is then overtaken by one from hours later, which
@@ -23,37 +22,20 @@ export function lastWindowEnd({ sizeMs, advanceMs }: Window, time: number): numb
   return Math.floor(time / advanceMs) * advanceMs + sizeMs;
 }
 
-const windowsOf = (tables: readonly Source[]): Window[] => tables.flatMap(({ window }) => window ?? []);
-
-/** For the raw topic. `spread` says that posts go to all of its partitions. */
-export function pacingOfPosts({ sources, queries }: Catalog, spread: boolean): Pacing {
-  const fromPosts = sources.filter((source) => derivesFrom(source, RAW_TOPIC));
+/** For records that Warble writes to `topic`: to one partition of it or, if `spread`, to all. */
+export function pacingOf({ sources, queries }: Catalog, topic: string, spread: boolean): Pacing {
+  const downstream = sources.filter((source) => derivesFrom(source, topic));
   const unordered = new Set<Source>();
-  for (const source of fromPosts) {
+  for (const source of downstream) {
     const inputs = inputsOf(source);
-    const scattered = source.partitions !== 1 && (spread || source.topic !== RAW_TOPIC);
+    const scattered = source.partitions !== 1 && (spread || source.topic !== topic);
     if (scattered || inputs.length > 1 || inputs.some((input) => unordered.has(input))) unordered.add(source);
   }
-  // A job can put only as much of its input in order as has arrived, so what it feeds needs slices too.
-  const feedsJobs = [...unordered].some(({ type }) => type === 'STREAM');
-  const atRisk = sources.filter(
-    (source) =>
-      source.window &&
-      (fromPosts.includes(source) ? inputsOf(source).some((input) => unordered.has(input)) : feedsJobs),
-  );
+  const atRisk = downstream.filter((source) => source.window && inputsOf(source).some((input) => unordered.has(input)));
+  const onTheWay = withAncestors(atRisk);
   return {
-    windows: windowsOf(atRisk),
-    queries: queries.filter(
-      ({ output }) => fromPosts.includes(output) && (output.type === 'STREAM' || atRisk.includes(output)),
-    ),
-  };
-}
-
-/** For a job's output, which comes from several partitions and perhaps several processes. */
-export function pacingOfOutput({ sources, queries }: Catalog, topic: string): Pacing {
-  return {
-    windows: windowsOf(sources.filter((source) => derivesFrom(source, topic))),
-    queries: queries.filter(({ output }) => derivesFrom(output, topic)),
+    windows: atRisk.flatMap(({ window }) => window ?? []),
+    queries: queries.filter(({ output }) => onTheWay.includes(output)),
   };
 }
 

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { WarbleError } from '../../common/errors.js';
-import { MINUTE, SECOND } from '../../common/time.js';
+import { MINUTE } from '../../common/time.js';
 import { MAX_REQUEST_BYTES, sizeOf } from '../../kafka/client.js';
 import { DEFAULT_NETWORK } from '../../post/post.js';
 import { RAW_TOPIC } from '../../post/topics.js';
@@ -15,12 +15,10 @@ import type { Cluster } from './cluster.js';
 import { decodeStreamRecord } from './decode.js';
 import { claimFolder } from './folder.js';
 import { createNoticeTopic, type Notice, sendNotices } from './notices.js';
-import { closingTime, type Pacing, pacingOfPosts, Slice } from './ordering.js';
+import { closingTime } from './ordering.js';
 import { type Identify, type OutputRecord, TopicWriter } from './topic-writer.js';
 
 const POSITION = 'engine:ksqldb:input';
-/** A post this new is not being replayed. It never waits for ksqlDB, so Kafka holds a live source through an outage. */
-const LIVE_MS = 10 * SECOND;
 
 /** The posts of the raw topic before these offsets, by partition, are marked as seen. */
 interface InputPosition {
@@ -37,9 +35,7 @@ const byContent: Identify = ({ value }) =>
 /** Sends records to Kafka, each once, and at a pace at which ksqlDB drops none of them as late. */
 export class Publisher {
   private readonly writers = new Map<string, TopicWriter>();
-  private readonly slice = new Slice();
   private input: InputPosition | undefined;
-  private replaying = false;
   private hasNoticeTopic = false;
 
   constructor(
@@ -98,13 +94,10 @@ export class Publisher {
     const { cluster } = this;
     const sendable = this.rejectOversized(topic, [...recordsOf(records)]);
     const input = topic === RAW_TOPIC && sendable.length > 0 ? await this.beginInput() : undefined;
+    if (sendable.length > 0) await this.writer(topic).write(sendable, cluster.signal);
     if (input) {
-      await this.sendPosts(sendable);
       input.offsets = (await cluster.withKafka((kafka) => kafka.ranges(topic))).map(({ end }) => end);
       input.newest = sendable.reduce((latest, { time }) => Math.max(latest, time), input.newest ?? 0);
-    } else if (sendable.length > 0) {
-      await cluster.catalogWith(topic, Number.POSITIVE_INFINITY);
-      await this.writer(topic).write(sendable, cluster.signal);
     }
     await this.notify(corrections);
     if (!input && !alongside) return;
@@ -119,34 +112,14 @@ export class Publisher {
     if (newest !== null) await this.notify([{ kind: 'end', time: newest }]);
   }
 
-  private async sendPosts(posts: readonly OutputRecord[]): Promise<void> {
-    const { cluster, slice } = this;
-    const writer = this.writer(RAW_TOPIC);
-    const currentPacing = async (maxAgeMs: number): Promise<Pacing> =>
-      pacingOfPosts(await cluster.catalog(maxAgeMs), this.spread);
-    let pacing = await currentPacing(Number.POSITIVE_INFINITY);
-    let unsent: OutputRecord[] = [];
-    for (const post of posts) {
-      if (!slice.fits(post.time)) {
-        const live = post.time > Date.now() - LIVE_MS;
-        if (pacing.windows.length > 0 && (this.replaying || !live)) {
-          await writer.write(unsent, cluster.signal);
-          unsent = [];
-          pacing = await currentPacing(MINUTE);
-          await this.barrier.taken(pacing.queries, cluster.signal);
-        }
-        this.replaying = !live;
-      }
-      slice.add(post.time, pacing.windows);
-      unsent.push(this.spread ? post : { ...post, partition: 0 });
-    }
-    await writer.write(unsent, cluster.signal);
-  }
-
   private writer(topic: string): TopicWriter {
     let writer = this.writers.get(topic);
     if (!writer) {
-      writer = new TopicWriter(this.cluster, topic, byContent);
+      writer = new TopicWriter(this.cluster, this.barrier, {
+        topic,
+        spread: this.spread && topic === RAW_TOPIC,
+        identify: byContent,
+      });
       // Intake leaves out the posts that the last run sent. Nothing does that for other records.
       if (topic !== RAW_TOPIC) writer.doubt();
       this.writers.set(topic, writer);

@@ -1,6 +1,7 @@
-import axios, { type AxiosInstance } from 'axios';
-import { codeOf, messageOf, UsageError, WarbleError } from '../../common/errors.js';
+import type { AxiosInstance } from 'axios';
+import { codeOf, messageOf, WarbleError } from '../../common/errors.js';
 import { isObject, type JsonObject } from '../../common/json.js';
+import { createRestClient, parseOrNothing, type RestServer, readRestServer } from '../../common/rest-server.js';
 import type { Settings } from '../../common/settings.js';
 import { MINUTE, sleep } from '../../common/time.js';
 import { UnavailableError } from '../../kafka/errors.js';
@@ -35,42 +36,26 @@ interface Command {
 
 const NEVER_SENT = ['ECONNREFUSED', 'ENOTFOUND', 'EAI_AGAIN', 'EHOSTUNREACH', 'ENETUNREACH'];
 /** Two statements at once fence each other off the server's command topic, and the loser is not run. */
+const CONTENDED = /fences the current one|ProducerFenced|old epoch|Another command with the same id/;
+const CONTENDED_TRIES = 6;
 const PASSING_FAULT = /Could not write the statement|TimeoutException|Timeout while|Failed to (check|describe|get)/i;
 
 /** ksqlDB's REST API. Each call is one attempt, and throws `UnavailableError` where another may succeed. */
 export class KsqlRest {
+  readonly url: string;
   private readonly http: AxiosInstance;
   private lastCommand: number | undefined;
 
   constructor(
-    readonly url: string,
-    auth?: { username: string; password: string },
+    server: RestServer,
     private readonly signal?: AbortSignal,
   ) {
-    this.http = axios.create({
-      baseURL: url,
-      auth,
-      timeout: 2 * MINUTE,
-      maxRedirects: 0,
-      responseType: 'text',
-      validateStatus: null,
-      headers: { Accept: 'application/json' },
-    });
+    this.url = server.url;
+    this.http = createRestClient(server, 2 * MINUTE);
   }
 
   static from(settings: Settings, signal?: AbortSignal): KsqlRest {
-    const text = settings.get(KSQLDB_URL);
-    const url = URL.canParse(text) ? new URL(text) : undefined;
-    const remedy = 'Give --ksqldb-username, and set WARBLE_KSQLDB_PASSWORD or WARBLE_KSQLDB_PASSWORD_FILE.';
-    if (!url || !['http:', 'https:'].includes(url.protocol)) {
-      throw new UsageError('--ksqldb-url is not a web address.', 'Give one such as http://127.0.0.1:8088.');
-    }
-    if (url.username || url.password) throw new UsageError('--ksqldb-url cannot hold a user or password.', remedy);
-    const username = settings.get(KSQLDB_USERNAME);
-    if (username === undefined) return new KsqlRest(text, undefined, signal);
-    const password = settings.secret('ksqldb-password');
-    if (password === undefined) throw new UsageError('The ksqlDB user has no password.', remedy);
-    return new KsqlRest(text, { username, password }, signal);
+    return new KsqlRest(readRestServer(settings, KSQLDB_URL, KSQLDB_USERNAME), signal);
   }
 
   async info(): Promise<ServerInfo> {
@@ -124,7 +109,7 @@ export class KsqlRest {
     if (commandSequenceNumber !== undefined && commandSequenceNumber >= 0) this.lastCommand = commandSequenceNumber;
   }
 
-  private async request<Answer>(url: string, data?: object): Promise<Answer> {
+  private async request<Answer>(url: string, data?: object, tries = 1): Promise<Answer> {
     // Axios's errors hold the password, so they are not kept as causes.
     const { status, data: text } = await this.http
       .request<string>({ url, data, method: data ? 'POST' : 'GET', signal: this.signal })
@@ -145,6 +130,11 @@ export class KsqlRest {
         'Check --ksqldb-username and WARBLE_KSQLDB_PASSWORD.',
       );
     }
+    if (status >= 500 && reason && CONTENDED.test(reason)) {
+      if (tries === CONTENDED_TRIES) throw this.unavailable('it is busy with other statements');
+      await sleep(Math.random() * 200 * tries);
+      return this.request(url, data, tries + 1);
+    }
     if (status === 503 || status === 429) throw this.unavailable(reason ?? `status ${status}`);
     if (status >= 500 && (reason === undefined || PASSING_FAULT.test(reason))) {
       throw this.unavailable(reason ?? `status ${status}`, NoAnswerError);
@@ -155,13 +145,5 @@ export class KsqlRest {
 
   private notKsqldb(path: string): WarbleError {
     return new WarbleError(`${this.url} does not answer ${path} as ksqlDB does.`, 'Check --ksqldb-url.');
-  }
-}
-
-function parseOrNothing(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
   }
 }

@@ -7,15 +7,18 @@ import type { Subscription } from '../engine.js';
 import { recordsOf } from '../records.js';
 import { inBackground } from './background.js';
 import type { Barrier } from './barrier.js';
-import type { Source } from './catalog.js';
+import { derivesFrom, type Source, type Window, withAncestors } from './catalog.js';
 import type { Cluster } from './cluster.js';
 import { decodeStreamRecord } from './decode.js';
-import { pacingOfOutput, Slice } from './ordering.js';
-import { TopicWriter } from './topic-writer.js';
+import { closingTime } from './ordering.js';
+import { type Identify, TopicWriter } from './topic-writer.js';
 
 const BATCH_RECORDS = 2000;
+const IDLE_MS = 1000;
+const BLOCKED_MS = 25;
 
-export const groupOf = (name: string): string => `warble-${name}`;
+/** A post that is scored again may get another score, from another model. */
+const byKeyAndTime: Identify = ({ key, time }) => `${time} ${key}`;
 
 /** Runs a job as a member of a consumer group. Its position is committed once Kafka has its output. */
 export function subscribe(cluster: Cluster, barrier: Barrier, subscription: Subscription): Job {
@@ -23,9 +26,15 @@ export function subscribe(cluster: Cluster, barrier: Barrier, subscription: Subs
   return inBackground(cluster.signal, [(signal) => member.run(signal)], (signal) => member.drain(signal));
 }
 
+/** Every record up to this time is within these ranges. */
+interface Horizon {
+  time: number;
+  ranges: readonly PartitionRange[];
+}
+
 /**
  * With a backlog, one partition would run days ahead of another, and the tables made from the output would drop the
- * rest as late. So members take the oldest records first, and move from one slice of event time to the next together:
+ * rest as late. So a member merges its partitions by time, and stays within a grace period of the other members:
  * each commits, with its position, the time of the record that it will handle next.
  */
 class Member {
@@ -33,7 +42,7 @@ class Member {
   private readonly consumer: KafkaConsumer;
   private readonly writer: TopicWriter | undefined;
   private readonly committed = new Map<number, string>();
-  private slice = new Slice();
+  private horizon: Horizon | undefined;
   private generation = -1;
 
   constructor(
@@ -42,9 +51,11 @@ class Member {
     private readonly subscription: Subscription,
   ) {
     const { name, topic, outputTopic } = subscription;
-    this.group = groupOf(name);
+    this.group = `warble-${name}`;
     this.consumer = cluster.kafka.consumer({ topics: [topic], group: this.group });
-    if (outputTopic) this.writer = new TopicWriter(cluster, outputTopic, ({ key, time }) => `${time} ${key}`);
+    if (outputTopic) {
+      this.writer = new TopicWriter(cluster, barrier, { topic: outputTopic, spread: false, identify: byKeyAndTime });
+    }
   }
 
   async run(signal: AbortSignal): Promise<void> {
@@ -62,7 +73,7 @@ class Member {
 
   /** Waits for the whole group, as other members may have some of the partitions. */
   async drain(signal: AbortSignal): Promise<void> {
-    const ranges = await this.cluster.withKafka((kafka) => kafka.ranges(this.subscription.topic), signal);
+    const ranges = await this.ranges(signal);
     while (!signal.aborted && (await this.unfinished(ranges, signal)).length > 0) await sleep(100, signal);
   }
 
@@ -74,27 +85,14 @@ class Member {
     if (generation !== this.generation) {
       this.generation = generation;
       this.committed.clear();
-      this.slice = new Slice();
       this.writer?.doubt();
     }
     await this.commit();
-    const oldest = this.oldestHead();
-    if (!stillOurs()) return 0;
-    if (oldest === undefined) return consumer.waiting.some(({ next }) => next >= 0) ? 250 : 1000;
+    if (consumer.waiting.every(({ records }) => records.length === 0)) return IDLE_MS;
 
-    const { outputTopic } = subscription;
-    const maxAgeMs = this.slice.fits(oldest) ? Number.POSITIVE_INFINITY : MINUTE;
-    const pacing = outputTopic ? pacingOfOutput(await this.cluster.catalog(maxAgeMs, signal), outputTopic) : undefined;
-    const windows = pacing?.windows ?? [];
-    if (pacing && windows.length > 0 && !this.slice.fits(oldest)) {
-      if (!(await this.isOldestInGroup(oldest, signal))) return 50;
-      await this.barrier.taken(pacing.queries, signal);
-    }
-    if (!stillOurs() || this.oldestHead() !== oldest) return 0;
-    this.slice.add(oldest, windows);
-
-    const rows = this.takeSlice().flatMap((record) => {
-      this.slice.add(record.time, windows);
+    const records = await this.takeBatch(source, signal, stillOurs);
+    if (records.length === 0) return BLOCKED_MS;
+    const rows = records.flatMap((record) => {
       const row = decodeStreamRecord(source, record);
       return row ? [pick(row, subscription.columns)] : [];
     });
@@ -106,21 +104,49 @@ class Member {
     return 0;
   }
 
-  private oldestHead(): number | undefined {
-    const times = this.consumer.waiting.flatMap(({ records }) => records[0]?.time ?? []);
-    return times.length > 0 ? Math.min(...times) : undefined;
+  /** The oldest waiting records, as far as they can go without making anything that is still to come late. */
+  private async takeBatch(source: Source, signal: AbortSignal, stillOurs: () => boolean): Promise<KafkaRecord[]> {
+    const { outputTopic } = this.subscription;
+    const { sources } = await this.cluster.catalog(Number.POSITIVE_INFINITY, signal);
+    const windows = sources.flatMap((table) => (outputTopic && derivesFrom(table, outputTopic) && table.window) || []);
+    if (windows.length === 0) return stillOurs() ? this.merge(Number.POSITIVE_INFINITY, new Map()) : [];
+
+    const horizon = await this.reachHorizon(source, signal);
+    const unfinished = await this.unfinished(horizon.ranges, signal);
+    if (!stillOurs()) return [];
+    const ours = new Set(this.consumer.waiting.map(({ partition }) => partition));
+    const limits = unfinished.filter(({ partition }) => !ours.has(partition)).map(({ note }) => limitOf(windows, note));
+    const ends = new Map(unfinished.map(({ partition, end }) => [partition, end]));
+    return this.merge(Math.min(horizon.time + 1, ...limits), ends);
   }
 
-  /** Merges the partitions by time, keeping the order of each. */
-  private takeSlice(): KafkaRecord[] {
+  /** An earlier record may still be on its way to another partition, until the query that writes them commits. */
+  private async reachHorizon(source: Source, signal: AbortSignal): Promise<Horizon> {
+    const heads = this.consumer.waiting.flatMap(({ records }) => records[0]?.time ?? []);
+    if (this.horizon && Math.min(...heads) <= this.horizon.time) return this.horizon;
+    const times = this.consumer.waiting.flatMap(({ records }) => records.map(({ time }) => time));
+    const { queries } = await this.cluster.catalog(Number.POSITIVE_INFINITY, signal);
+    const upstream = withAncestors([source]).map(({ name }) => name);
+    await this.barrier.taken(
+      queries.filter(({ output }) => upstream.includes(output.name)),
+      signal,
+    );
+    this.horizon = { time: times.reduce((a, b) => Math.max(a, b), 0), ranges: await this.ranges(signal) };
+    return this.horizon;
+  }
+
+  /** Takes records from before `limit` in order of time. It stops where a partition is not fetched up to its end. */
+  private merge(limit: number, ends: ReadonlyMap<number, number>): KafkaRecord[] {
     const cursors = this.consumer.waiting.map((queue) => ({ queue, count: 0 }));
-    const timeOf = ({ queue, count }: (typeof cursors)[number]): number =>
-      queue.records[count]?.time ?? Number.POSITIVE_INFINITY;
+    const timeOf = ({ queue, count }: (typeof cursors)[number]): number => {
+      const unfetched = queue.next < (ends.get(queue.partition) ?? -1);
+      return queue.records[count]?.time ?? (unfetched ? Number.NEGATIVE_INFINITY : Number.POSITIVE_INFINITY);
+    };
     const merged: KafkaRecord[] = [];
     while (merged.length < BATCH_RECORDS) {
       const cursor = cursors.reduce((oldest, other) => (timeOf(other) < timeOf(oldest) ? other : oldest));
       const record = cursor.queue.records[cursor.count];
-      if (!record || !this.slice.fits(record.time)) break;
+      if (!record || record.time >= limit) break;
       merged.push(record);
       cursor.count++;
     }
@@ -143,20 +169,27 @@ class Member {
     for (const position of positions) this.committed.set(position.partition, describe(position));
   }
 
-  private async isOldestInGroup(time: number, signal: AbortSignal): Promise<boolean> {
-    const ranges = await this.cluster.withKafka((kafka) => kafka.ranges(this.subscription.topic), signal);
-    return (await this.unfinished(ranges, signal)).every(({ note }) => note !== undefined && Number(note) >= time);
+  private ranges(signal: AbortSignal): Promise<PartitionRange[]> {
+    return this.cluster.withKafka((kafka) => kafka.ranges(this.subscription.topic), signal);
   }
 
   /** The partitions in which the group has not reached the given end. */
-  private async unfinished(ranges: readonly PartitionRange[], signal: AbortSignal): Promise<{ note?: string }[]> {
+  private async unfinished(
+    ranges: readonly PartitionRange[],
+    signal: AbortSignal,
+  ): Promise<(PartitionRange & { note?: string })[]> {
     const { group, subscription } = this;
     const positions = await this.cluster.withKafka((kafka) => kafka.committed(group, subscription.topic), signal);
-    return ranges.flatMap(({ partition, start, end }) => {
-      const position = positions.find((candidate) => candidate.partition === partition);
-      return Math.max(position?.next ?? 0, start) < end ? [{ note: position?.note }] : [];
+    return ranges.flatMap((range) => {
+      const position = positions.find(({ partition }) => partition === range.partition);
+      return Math.max(position?.next ?? 0, range.start) < range.end ? [{ ...range, note: position?.note }] : [];
     });
   }
+}
+
+/** The first time that would make another member's next record late. Until it has said which that is, any might. */
+function limitOf(windows: readonly Window[], note: string | undefined): number {
+  return note === undefined ? 0 : Math.min(...windows.map((window) => closingTime(window, Number(note))));
 }
 
 function pick(row: Row, columns: readonly string[]): Row {

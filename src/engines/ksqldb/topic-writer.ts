@@ -1,5 +1,8 @@
+import { MINUTE, SECOND } from '../../common/time.js';
 import type { OutgoingRecord } from '../../kafka/driver.js';
+import type { Barrier } from './barrier.js';
 import type { Cluster } from './cluster.js';
+import { type Pacing, pacingOf, Slice } from './ordering.js';
 
 export interface OutputRecord extends OutgoingRecord {
   key: string;
@@ -13,19 +16,33 @@ export type Identify = (record: { key: string | Buffer | null; value: Buffer | n
 /** How far back each partition is searched. It is well over what is ever in doubt: one batch of each writer. */
 const TAIL_RECORDS = 20_000;
 
+/** A record this new is not being replayed. It never waits for ksqlDB, so Kafka holds a live source through an outage. */
+const LIVE_MS = 10 * SECOND;
+
+export interface WriterOptions {
+  topic: string;
+  /** Send each record to its key's partition, and not all to the first. */
+  spread: boolean;
+  identify: Identify;
+}
+
 /**
- * Writes each record once. Kafka may have records that it never acknowledged, or that a killed process sent, so
- * when in doubt this reads the end of the topic and leaves out what is there. A transaction would not do: ksqlDB
- * counts aborted records too, unless each query is told otherwise.
+ * Writes records in order, each once, and at a pace at which ksqlDB drops none of them as late.
+ *
+ * Kafka may have records that it never acknowledged, or that a killed process sent, so when in doubt this reads the
+ * end of the topic and leaves out what is there. A transaction would not do: ksqlDB counts aborted records too,
+ * unless each query is told otherwise.
  */
 export class TopicWriter {
+  private readonly slice = new Slice();
+  private replaying = false;
   private inDoubt = false;
   private present = new Set<string>();
 
   constructor(
     private readonly cluster: Cluster,
-    private readonly topic: string,
-    private readonly identify: Identify,
+    private readonly barrier: Barrier,
+    private readonly options: WriterOptions,
   ) {}
 
   /** Says that someone else may have written the records that come next. */
@@ -33,29 +50,50 @@ export class TopicWriter {
     this.inDoubt = true;
   }
 
-  /** `stillWanted` is asked last thing before each attempt. Resolves to whether Kafka has the records. */
-  async write(
-    records: readonly OutputRecord[],
-    signal: AbortSignal,
-    stillWanted = (): boolean => true,
-  ): Promise<boolean> {
-    if (records.length === 0) return true;
-    return this.cluster.withKafka(async (kafka) => {
+  /** `stillWanted` is asked last thing before each request. From its first no, nothing more is sent. */
+  async write(records: readonly OutputRecord[], signal: AbortSignal, stillWanted = (): boolean => true): Promise<void> {
+    const { cluster, slice } = this;
+    const { topic, spread } = this.options;
+    const currentPacing = async (maxAgeMs: number): Promise<Pacing> =>
+      pacingOf(await cluster.catalogWith(topic, maxAgeMs, signal), topic, spread);
+    let pacing = await currentPacing(Number.POSITIVE_INFINITY);
+    let unsent: OutputRecord[] = [];
+    for (const record of records) {
+      if (!slice.fits(record.time)) {
+        const live = record.time > Date.now() - LIVE_MS;
+        if (pacing.windows.length > 0 && (this.replaying || !live)) {
+          await this.send(unsent, signal, stillWanted);
+          unsent = [];
+          pacing = await currentPacing(MINUTE);
+          await this.barrier.taken(pacing.queries, signal);
+        }
+        this.replaying = !live;
+      }
+      slice.add(record.time, pacing.windows);
+      unsent.push(spread ? record : { ...record, partition: 0 });
+    }
+    await this.send(unsent, signal, stillWanted);
+  }
+
+  private async send(records: readonly OutputRecord[], signal: AbortSignal, stillWanted: () => boolean): Promise<void> {
+    if (records.length === 0) return;
+    const { topic, identify } = this.options;
+    await this.cluster.withKafka(async (kafka) => {
       if (this.inDoubt) this.present = await this.readTail(Math.max(TAIL_RECORDS, 2 * records.length), signal);
       const { present } = this;
-      const missing = present.size === 0 ? records : records.filter((record) => !present.has(this.identify(record)));
-      if (!stillWanted()) return false;
+      const missing = present.size === 0 ? records : records.filter((record) => !present.has(identify(record)));
+      if (!stillWanted()) return;
       this.inDoubt = true;
-      await kafka.send(this.topic, missing);
+      await kafka.send(topic, missing);
       this.inDoubt = false;
-      return true;
     }, signal);
   }
 
   private async readTail(length: number, signal: AbortSignal): Promise<Set<string>> {
+    const { topic, identify } = this.options;
     const present = new Set<string>();
-    for await (const { records } of this.cluster.kafka.scan(this.topic, ({ end }) => end - length, signal)) {
-      for (const record of records) present.add(this.identify(record));
+    for await (const { records } of this.cluster.kafka.scan(topic, ({ end }) => end - length, signal)) {
+      for (const record of records) present.add(identify(record));
     }
     return present;
   }

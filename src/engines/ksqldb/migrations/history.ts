@@ -4,12 +4,14 @@ import type { HistoryEntry } from '../../../migrations/migration.js';
 import { HISTORY_STREAM, HISTORY_TABLE, listSources } from '../catalog.js';
 import type { Cluster } from '../cluster.js';
 import { type KsqlRest, RefusedError } from '../rest.js';
+import { FROM_THE_START } from './properties.js';
 
 // The stream, the table and their rows are those of Confluent's ksql-migrations, so that either tool can carry on.
 const COLUMNS = ['version', 'name', 'state', 'checksum', 'started_on', 'completed_on', 'previous', 'error_reason'];
 const CURRENT = 'CURRENT';
 const NO_VERSION = '<none>';
 const NO_ERROR = 'N/A';
+const QUIET_TRIES = 20;
 
 const literal = (text: string): string => `'${text.replaceAll("'", "''")}'`;
 
@@ -32,12 +34,16 @@ export async function readHistory(cluster: Cluster): Promise<HistoryEntry[]> {
 }
 
 async function readRows(rest: KsqlRest, where: string): Promise<JsonObject[]> {
-  try {
-    return await rest.query(`SELECT * FROM ${HISTORY_TABLE}${where};`);
-  } catch (error) {
-    // The server refuses pull queries while a table's query starts or restores its state.
-    if (!(error instanceof RefusedError)) throw error;
-    throw rest.unavailable(`${HISTORY_TABLE} cannot be read yet: ${error.reason.split('\n')[0]}`);
+  for (let tries = 1; ; tries++) {
+    try {
+      return await rest.query(`SELECT * FROM ${HISTORY_TABLE}${where};`);
+    } catch (error) {
+      // The server refuses pull queries while a table's query starts, which is no news at first.
+      if (!(error instanceof RefusedError)) throw error;
+      if (tries === QUIET_TRIES)
+        throw rest.unavailable(`${HISTORY_TABLE} cannot be read: ${error.reason.split('\n')[0]}`);
+      await sleep(250);
+    }
   }
 }
 
@@ -51,8 +57,7 @@ export async function createHistory(cluster: Cluster): Promise<void> {
      FROM ${HISTORY_STREAM} GROUP BY version_key;`,
   ];
   if ((await cluster.withKsqldb(listSources)).includes(HISTORY_TABLE)) return;
-  for (const sql of statements)
-    await cluster.withKsqldb((rest) => rest.execute(sql, { 'auto.offset.reset': 'earliest' }));
+  for (const sql of statements) await cluster.withKsqldb((rest) => rest.execute(sql, FROM_THE_START));
 }
 
 /** Resolves once the table shows the entry, so that whoever reads it next sees it. */

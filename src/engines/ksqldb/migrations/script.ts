@@ -1,26 +1,15 @@
 import { createHash } from 'node:crypto';
 import { WarbleError } from '../../../common/errors.js';
-import { DAY } from '../../../common/time.js';
 import type { Migration, Variables } from '../../../migrations/migration.js';
 import { splitStatements } from '../../../sql/statements.js';
 import { tokenize, unquote } from '../../../sql/syntax/lexer.js';
-
-/** What each query is started with, unless its file says otherwise with SET. */
-export const QUERY_PROPERTIES: Readonly<Record<string, string>> = {
-  'auto.offset.reset': 'earliest',
-  // A query that is restarted, or loses its broker, would otherwise count its last records again.
-  'processing.guarantee': 'exactly_once_v2',
-  // A replay waits for a commit after each slice.
-  'commit.interval.ms': '20',
-  // Kafka expires a window's saved state by the time of its posts, which in a replay is long past.
-  'windowstore.changelog.additional.retention.ms': String(36_500 * DAY),
-};
 
 /** One statement of a file, with what the applier needs to know about it. */
 export interface Step {
   text: string;
   path: string;
   line: number;
+  /** What the file has set by this point. */
   properties: Record<string, string>;
   /** Tells this statement from others in the history, whatever its layout and comments. */
   digest: string;
@@ -47,7 +36,7 @@ export function failureAt(
 
 /** SET and UNSET are carried out here, as they concern only the rest of the file. */
 export function readSteps({ sql, path }: Migration, variables: Variables): Step[] {
-  const properties = { ...QUERY_PROPERTIES };
+  const properties: Record<string, string> = {};
   return splitStatements(sql, path, variables).flatMap(({ text, line }) => {
     const tokens = [...tokenize(text)].filter(({ kind }) => kind !== 'blank');
     const words = tokens.map((token) => {
@@ -64,9 +53,8 @@ export function readSteps({ sql, path }: Migration, variables: Variables): Step[
         throw failureAt({ path, line, text }, 'Syntax error.', "Write SET 'name' = 'value'; or UNSET 'name';");
       }
       const plainName = name.replace(/^ksql\.streams\./, '');
-      delete properties[plainName];
-      delete properties[name];
-      if (value !== undefined) properties[name] = value;
+      if (value === undefined) delete properties[plainName];
+      else properties[plainName] = value;
       return [];
     }
     const [head, kind] = HEAD.exec(words.join(' ')) ?? [];

@@ -5,7 +5,8 @@ import type { Cluster } from '../cluster.js';
 import { NoAnswerError, RefusedError } from '../rest.js';
 import { createHistory, readHistory, writeHistory } from './history.js';
 import { MigrationLock } from './lock.js';
-import { failureAt, QUERY_PROPERTIES, readSteps, type Step } from './script.js';
+import { FROM_THE_START, tuningOf } from './properties.js';
+import { failureAt, readSteps, type Step } from './script.js';
 
 const MEND = 'Mend the file and apply it again: what has been done is not repeated.';
 /** The history has no column for how far a file got, so that goes at the end of `error_reason`. */
@@ -102,10 +103,12 @@ export class KsqldbMigrations implements MigrationTarget {
   /** Resolves to false if the statement turns out to have been done already. */
   private async run(step: Step, resuming: boolean): Promise<boolean> {
     if (step.deletesTopic) await this.guardDeletion(step);
+    const tuning = this.mayOverride ? await tuningOf(step, (name) => this.describe(name)) : {};
+    const properties = { ...FROM_THE_START, ...tuning, ...step.properties };
     let mayBeDone = resuming;
     try {
       await this.cluster.withKsqldb((rest) =>
-        rest.execute(step.text, this.propertiesOf(step)).catch((error: unknown) => {
+        rest.execute(step.text, properties).catch((error: unknown) => {
           if (!(error instanceof NoAnswerError) || this.cluster.signal.aborted) throw error;
           mayBeDone = true;
           if (step.verb !== 'INSERT') throw error;
@@ -129,12 +132,6 @@ export class KsqldbMigrations implements MigrationTarget {
       if (mayBeDone && (await this.isDone(step, error))) return false;
       throw failureAt(step, `ksqlDB refused this statement: ${error.reason}`, MEND);
     }
-  }
-
-  private propertiesOf({ properties }: Step): Record<string, string> {
-    const allowed = ([name, value]: [string, string]): boolean =>
-      this.mayOverride || name === 'auto.offset.reset' || QUERY_PROPERTIES[name] !== value;
-    return Object.fromEntries(Object.entries(properties).filter(allowed));
   }
 
   private async isDone(step: Step, { reason, statementText }: RefusedError): Promise<boolean> {
