@@ -3,7 +3,7 @@ import { CommanderError, Option, Command as Parser } from 'commander';
 import { UsageError } from '../common/errors.js';
 import { packagePath } from '../common/paths.js';
 import type { Setting } from '../common/setting.js';
-import { environmentName, Settings, type SettingValues } from '../common/settings.js';
+import { environmentName, Settings, type SettingValues, unknownNames } from '../common/settings.js';
 import type { Command } from './command.js';
 import { CONFIG, type ConfigFile, readConfigFile } from './config-file.js';
 import { COMMANDS, loadCommand } from './registry.js';
@@ -65,20 +65,15 @@ async function resolveSettings(flags: SettingValues, accepted: readonly Setting<
   const file = await readConfigFile(new Settings(flags).get(CONFIG));
   if (file) await refuseUnknownKeys(file, accepted);
   const settings = new Settings(flags, process.env, file);
-  // A wrong value is reported now, rather than when some part first reads it.
-  for (const setting of accepted) settings.get(setting);
+  settings.check(accepted);
   return settings;
 }
 
 /** One file serves every command, so a key is wrong only if no command knows it. */
 async function refuseUnknownKeys({ path, values }: ConfigFile, accepted: readonly Setting<unknown>[]): Promise<void> {
-  const notIn =
-    (settings: readonly Setting<unknown>[]) =>
-    (key: string): boolean =>
-      !settings.some(({ name }) => name === key);
-  let unknown = Object.keys(values).filter(notIn(accepted));
+  let unknown = unknownNames(Object.keys(values), accepted);
   for (const name of Object.keys(COMMANDS)) {
-    if (unknown.length > 0) unknown = unknown.filter(notIn((await loadCommand(name)).settings));
+    if (unknown.length > 0) unknown = unknownNames(unknown, (await loadCommand(name)).settings);
   }
   if (unknown.length === 0) return;
   throw new UsageError(

@@ -11,6 +11,10 @@ export function environmentName(name: string): string {
   return `WARBLE_${name.toUpperCase().replaceAll('-', '_')}`;
 }
 
+export function unknownNames(names: readonly string[], accepted: readonly Setting<unknown>[]): string[] {
+  return names.filter((name) => !accepted.some((setting) => setting.name === name));
+}
+
 /** Finds each setting's value: a flag wins over the environment, which wins over the config file. */
 export class Settings {
   constructor(
@@ -27,6 +31,11 @@ export class Settings {
     } catch (cause) {
       throw new UsageError(`${given.origin} cannot be "${given.values.join(', ')}".`, `Give ${messageOf(cause)}.`);
     }
+  }
+
+  /** Reports a wrong value now, rather than when some part first reads it. */
+  check(settings: readonly Setting<unknown>[]): void {
+    for (const setting of settings) this.get(setting);
   }
 
   /** Whether the user gave this setting at all. */

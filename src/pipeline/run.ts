@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { ONCE } from '../common/run-settings.js';
+import type { RunSummary } from '../common/run-summary.js';
 import type { Setting } from '../common/setting.js';
 import { ALERT_SETTINGS } from '../jobs/alerts/index.js';
 import { applyMigrations } from '../migrations/apply.js';
@@ -15,6 +16,7 @@ import { Crew } from './crew.js';
 import { chooseDataFolder } from './data-location.js';
 import { fitToFolder, type InputPlan, ingest, planInput } from './input.js';
 import { type JobContext, startJobs } from './jobs.js';
+import { countLateRows } from './late-rows.js';
 import { chooseRoles } from './roles.js';
 import {
   BATCH_SIZE,
@@ -29,7 +31,6 @@ import {
   SPEED,
   TRACK,
 } from './settings.js';
-import { countLateRows, type RunSummary } from './summary.js';
 import { migrationPlan, openDataFolder, WORKSPACE_SETTINGS, type WorkspaceContext, withEngine } from './workspace.js';
 
 export const RUN_SETTINGS: readonly Setting<unknown>[] = [

@@ -50,6 +50,9 @@ export class Store {
     const instance = await DuckDBInstance.create(folder ? databasePath(resolve(folder)) : ':memory:', {
       access_mode: options.readOnly ? 'READ_ONLY' : 'READ_WRITE',
       memory_limit: `${options.memoryMb ?? DEFAULT_MEMORY_MB}MiB`,
+      // Each checkpoint compresses the newest rows again, and these methods cost more time than they save disk.
+      checkpoint_threshold: '128MB',
+      disabled_compression_methods: 'fsst,dictionary,alp,alprd,chimp,patas,zstd,dict_fsst',
       autoinstall_known_extensions: 'false',
       autoload_known_extensions: 'false',
     });

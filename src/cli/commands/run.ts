@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { formatCount } from '../../common/format.js';
 import type { Log } from '../../common/monitor.js';
+import type { RunSummary } from '../../common/run-summary.js';
 import { RUN_SETTINGS, runMainJob } from '../../pipeline/run.js';
 import { JSON_OUTPUT } from '../../pipeline/settings.js';
-import type { RunSummary } from '../../pipeline/summary.js';
 import type { Command } from '../command.js';
 
 export const command: Command = {

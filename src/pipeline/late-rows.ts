@@ -1,16 +1,6 @@
-import type { Counts } from '../common/monitor.js';
+import type { LateRows } from '../common/run-summary.js';
 import { listRelations } from '../store/relations.js';
 import type { Store } from '../store/store.js';
-
-/** Rows that missed a window, by windowed table. It is null where the engine cannot count them. */
-export type LateRows = Record<string, number | null>;
-
-/** What one run did. */
-export interface RunSummary extends Counts {
-  late: LateRows;
-  /** The data folder. */
-  data: string;
-}
 
 /** What the folder has counted since `before`, under the lower-case names that `ksql/` uses. */
 export async function countLateRows(store: Store, before: LateRows = {}): Promise<LateRows> {
