@@ -15,7 +15,8 @@ export type Change =
   | { kind: 'redefine'; before: Stream; after: Stream }
   | { kind: 'insert'; stream: Stream; query: StreamQuery }
   /** `keptAs` takes over the rows of a stream whose topic lives on. */
-  | { kind: 'drop'; entity: Entity; keptAs?: Stream };
+  | { kind: 'drop'; entity: Entity; keptAs?: Stream }
+  | { kind: 'warn'; message: string };
 
 /** The streams, tables and types that a series of statements has defined. A statement that throws changes nothing. */
 export class Catalog {
@@ -59,7 +60,10 @@ export class Catalog {
   }
 
   apply(statement: StatementText, path: string): Change[] {
-    return inFile(path, statement.line, () => this.execute(parseStatement(statement, this.types), statement));
+    return inFile(path, statement.line, () => {
+      const parsed = parseStatement(statement, this.types);
+      return [...this.execute(parsed, statement), ...warningsFor(parsed, path)];
+    });
   }
 
   private execute(statement: Statement, { text, line }: StatementText): Change[] {
@@ -114,11 +118,15 @@ export class Catalog {
     if (before && before.kind !== kind) invalid(`${name} is a ${before.kind}, and cannot be replaced by a ${kind}.`);
     const entity = define();
     if (before) {
+      if (before.kind === 'table' && before.window)
+        invalid(`A windowed table cannot be replaced. Drop ${name} first, or choose a new name.`);
+      if (before.kind === 'table' || entity.kind === 'table')
+        unsupported('replacing a table (drop it first, and it is filled again from its source)');
       checkUpgrade(before, entity);
-      const inserts = before.kind === 'stream' ? before.writers.filter((writer) => writer.inserts) : [];
-      return before.kind === 'stream'
-        ? this.redefine(before, { ...entity, writers: [...entity.writers, ...inserts] })
-        : [];
+      return this.redefine(before, {
+        ...entity,
+        writers: [...entity.writers, ...before.writers.filter(({ inserts }) => inserts)],
+      });
     }
     checkNames([...this.entities.keys(), name]);
     this.checkTopic(entity);
@@ -232,4 +240,13 @@ function covers(wider: Entity, stream: Stream): boolean {
   return stream.columns.every(({ name, type }) =>
     wider.columns.some((column) => column.name === name && sameType(column.type, type)),
   );
+}
+
+/** ksqlDB's query dies, again on each retry, at the first row for which its filter is null rather than false. */
+function warningsFor(statement: Statement, path: string): Change[] {
+  const filter = 'select' in statement ? statement.select.where : undefined;
+  if (!filter || !['column', 'field', 'index'].includes(filter.kind)) return [];
+  const message =
+    'On ksqlDB, this query stops for good at the first row whose WHERE is null. Add "= true" to skip such rows there too.';
+  return [{ kind: 'warn', message: `${path}:${filter.line}: ${message}` }];
 }

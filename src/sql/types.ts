@@ -111,16 +111,19 @@ export function typeName(type: SqlType): string {
   }
 }
 
-export function duckType(type: SqlType): string {
+export function duckType(type: SqlType, bytesAs = 'BLOB'): string {
+  const inner = (part: SqlType): string => duckType(part, bytesAs);
   switch (type.kind) {
     case 'DECIMAL':
       return `DECIMAL(${type.precision},${type.scale})`;
     case 'ARRAY':
-      return `${duckType(type.item)}[]`;
+      return `${inner(type.item)}[]`;
     case 'MAP':
-      return `MAP(${duckType(type.key)}, ${duckType(type.value)})`;
+      return `MAP(${inner(type.key)}, ${inner(type.value)})`;
     case 'STRUCT':
-      return `STRUCT(${type.fields.map((field) => `${quoteName(field.name)} ${duckType(field.type)}`).join(', ')})`;
+      return `STRUCT(${type.fields.map((field) => `${quoteName(field.name)} ${inner(field.type)}`).join(', ')})`;
+    case 'BYTES':
+      return bytesAs;
     default:
       return DUCKDB_TYPES[type.kind];
   }

@@ -9,7 +9,7 @@ export async function openEmbeddedEngine({ store, monitor }: EngineContext): Pro
   const writer = new Writer(store, monitor.log);
   const subscriptions = new Subscriptions(store, writer);
   return {
-    migrations: new EmbeddedMigrations(store, writer),
+    migrations: new EmbeddedMigrations(store, writer, monitor.log),
     publish: ({ topic, records, corrections = [], alongside }) =>
       writer.write(async ({ transaction }, publish) => {
         await publish(topic, records);

@@ -75,7 +75,8 @@ export function loadRecords(records: readonly TextRecord[], stream: Stream, orig
   });
   const lines = Buffer.concat(decoded);
   const fields = [
-    ...stream.columns.map(({ name, type }) => [name, duckType(type)] as const),
+    // Only a cast from text reads the escapes that spell bytes.
+    ...stream.columns.map(({ name, type }) => [name, duckType(type, 'VARCHAR')] as const),
     ...Object.entries({ ROWTIME: 'BIGINT', _post: 'VARCHAR', _origin: 'BIGINT', _empty: 'BOOLEAN' }),
   ];
   return { lines, select: (path) => timed(`FROM ${readJson(path, fields, longestLine(lines))}`, stream), problems };

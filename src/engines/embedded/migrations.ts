@@ -1,4 +1,5 @@
 import { messageOf } from '../../common/errors.js';
+import type { Log } from '../../common/monitor.js';
 import type { HistoryEntry, Migration, MigrationTarget, Variables } from '../../migrations/migration.js';
 import { splitStatements } from '../../sql/statements.js';
 import type { Session } from '../../store/session.js';
@@ -23,6 +24,7 @@ export class EmbeddedMigrations implements MigrationTarget {
   constructor(
     private readonly store: Store,
     private readonly writer: Writer,
+    private readonly log: Log,
   ) {}
 
   history(): Promise<HistoryEntry[]> {
@@ -40,8 +42,8 @@ export class EmbeddedMigrations implements MigrationTarget {
     const started = { version, name, checksum, startedOn: Date.now() };
     try {
       const statements = splitStatements(sql, path, variables);
-      await this.writer.write(async (flow) => {
-        await executeStatements(flow, statements, path);
+      await this.writer.redefine(async (flow) => {
+        for (const warning of await executeStatements(flow, statements, path)) this.log.warn(warning);
         await record(flow.transaction, { ...started, state: 'MIGRATED', completedOn: Date.now(), errorReason: null });
       });
     } catch (error) {

@@ -11,11 +11,20 @@ import { fillFromTopic, fillStream, fillTable } from './backfill.js';
 import type { Flow } from './flow.js';
 import { save } from './saved.js';
 
-export async function executeStatements(flow: Flow, statements: readonly StatementText[], path: string): Promise<void> {
+/** Resolves to warnings for the user. */
+export async function executeStatements(
+  flow: Flow,
+  statements: readonly StatementText[],
+  path: string,
+): Promise<string[]> {
   const { transaction, ledger } = flow;
+  const warnings: string[] = [];
   for (const statement of statements) {
     try {
-      for (const change of ledger.catalog.apply(statement, path)) await carryOut(flow, change);
+      for (const change of ledger.catalog.apply(statement, path)) {
+        if (change.kind === 'warn') warnings.push(change.message);
+        else await carryOut(flow, change);
+      }
     } catch (error) {
       const [, problem] =
         /^(?:Parser|Binder|Invalid Input|Conversion|Not implemented) Error: (.*)/.exec(messageOf(error)) ?? [];
@@ -28,9 +37,10 @@ export async function executeStatements(flow: Flow, statements: readonly Stateme
     ledger.statements.push({ ...statement, path });
   }
   await save(transaction, 'engine:statements', { statements: ledger.statements });
+  return warnings;
 }
 
-async function carryOut(flow: Flow, change: Change): Promise<void> {
+async function carryOut(flow: Flow, change: Exclude<Change, { kind: 'warn' }>): Promise<void> {
   const { transaction, ledger } = flow;
   switch (change.kind) {
     case 'create': {

@@ -63,7 +63,8 @@ export class Subscriptions {
 
         await this.writer
           .write(async (flow, publish) => {
-            // A restart has moved it meanwhile, and these rows will come again.
+            // After a restart, or a migration that made the stream anew, these rows will come again.
+            if (flow.ledger.catalog.serialOf(stream.name) !== page.to.serial) return;
             if (!samePlace(await positionOf(flow.transaction, name), page.from)) return;
             if (outputTopic !== undefined) {
               for (const { from } of page.rewinds) flow.ledger.beginReplay(from, outputTopic);

@@ -19,21 +19,24 @@ export class Writer {
     private readonly log: Log,
   ) {}
 
-  /** For hints only, as it may be ahead of the store while a transaction runs. */
+  /** For hints only, as its offsets run ahead of the store while a transaction does. Its catalog does not. */
   async current(): Promise<Ledger> {
     return this.ledger ?? this.store.read(Ledger.load);
   }
 
   /** `work` runs again if records that it publishes break the promise of their shape, so it publishes first. */
   write(work: Work): Promise<void> {
-    const result = this.last.then(() =>
-      this.attempt(work, true).catch((error: unknown) => {
-        if (error instanceof UnreadableLoad) return this.attempt(work, false);
+    return this.enqueue(() =>
+      this.attempt(work, true, this.ledger).catch((error: unknown) => {
+        if (error instanceof UnreadableLoad) return this.attempt(work, false, undefined);
         throw error;
       }),
     );
-    this.last = result.catch(() => undefined);
-    return result;
+  }
+
+  /** For work that changes the catalog. It gets a ledger of its own, which others see only once it has committed. */
+  redefine(work: Work): Promise<void> {
+    return this.enqueue(() => this.attempt(work, false, undefined));
   }
 
   /** Resolves once the writes that have been asked for are over. */
@@ -41,13 +44,19 @@ export class Writer {
     return this.last;
   }
 
-  private async attempt(work: Work, trustShapes: boolean): Promise<void> {
+  private enqueue(task: () => Promise<void>): Promise<void> {
+    const result = this.last.then(task);
+    this.last = result.catch(() => undefined);
+    return result;
+  }
+
+  private async attempt(work: Work, trustShapes: boolean, ledger: Ledger | undefined): Promise<void> {
     try {
-      await this.store.write(async (transaction) => {
-        this.ledger ??= await Ledger.load(transaction);
-        const flow = new Flow(transaction, this.ledger, this.store.scratchFolder);
+      this.ledger = await this.store.write(async (transaction) => {
+        const flow = new Flow(transaction, ledger ?? (await Ledger.load(transaction)), this.store.scratchFolder);
         await work(flow, (topic, records) => this.publish(flow, topic, records, trustShapes));
         await flow.ledger.save(transaction);
+        return flow.ledger;
       });
     } catch (error) {
       this.ledger = undefined;

@@ -18,9 +18,12 @@ export function mapFrom(entries: string): string {
       list,
       (entry, position) => `NOT list_contains(${keys}[${position} + 1:], ${fieldOf(entry, 'key')})`,
     );
-    return `map_from_entries(list_sort(${last}))`;
+    return `TRY(map_from_entries(list_sort(${last})))`;
   });
 }
+
+/** DuckDB has no null keys. ksqlDB has, and writes them as "null". */
+export const mapKey = (key: Term): string => (key.type.kind === 'STRING' ? `coalesce(${key}, 'null')` : key.sql);
 
 /** `CAST`, which gives null for a value that it cannot convert. */
 export function cast(term: Term, to: SqlType): Term {

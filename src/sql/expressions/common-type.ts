@@ -3,7 +3,6 @@ import type { Expression } from '../syntax/ast.js';
 import { numberType } from '../syntax/literals.js';
 import {
   arrayOf,
-  isNested,
   isNumber,
   isTemporal,
   mapOf,
@@ -75,7 +74,16 @@ function merge(a: SqlType, b: SqlType): SqlType | undefined {
     const item = merge(a.item, b.item);
     return item && arrayOf(item);
   }
-  return a.kind === b.kind && isNested(a)
-    ? unsupported(`mixing ${typeName(a)} and ${typeName(b)} without a CAST`)
-    : undefined;
+  if (a.kind === 'MAP' && b.kind === 'MAP') {
+    const [key, value] = [merge(a.key, b.key), merge(a.value, b.value)];
+    return key && value && mapOf(key, value);
+  }
+  if (a.kind !== 'STRUCT' || b.kind !== 'STRUCT') return undefined;
+  const fields = new Map(a.fields.map(({ name, type }) => [name, type]));
+  for (const { name, type } of b.fields) {
+    const merged = merge(fields.get(name) ?? type, type);
+    if (!merged) return undefined;
+    fields.set(name, merged);
+  }
+  return structOf([...fields].map(([name, type]) => ({ name, type })));
 }

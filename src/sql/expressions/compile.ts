@@ -1,10 +1,10 @@
 import { atLine, invalid, unsupported } from '../errors.js';
-import { callScalar } from '../functions/call.js';
+import { callScalar, requireKnown } from '../functions/call.js';
 import { callWithLambdas } from '../functions/lambdas.js';
 import type { Expression, Node } from '../syntax/ast.js';
 import { arrayOf, BIGINT, BOOLEAN, INTEGER, isNumber, mapOf, sameType, structOf, typeName } from '../types.js';
 import { arithmetic, signed } from './arithmetic.js';
-import { cast, fieldOf, mapFrom, structFrom } from './cast.js';
+import { cast, fieldOf, mapFrom, mapKey, structFrom } from './cast.js';
 import { unify } from './common-type.js';
 import { parseIsoTime } from './java-time.js';
 import { compare, like, logic, not, requireBoolean } from './predicates.js';
@@ -27,7 +27,18 @@ export function compileExpression(root: Expression, scope: Scope): Term {
 
 /** The SQL of a WHERE or HAVING clause. */
 export function compileFilter(node: Expression, scope: Scope, clause: string): string {
-  return atLine(node.line, () => requireBoolean(compileExpression(node, scope), clause).sql);
+  // Only here may ROWTIME be compared with a time that a string spells, as in ROWTIME > '2020-05'.
+  const withTimes: Scope = (inner) => {
+    if (inner.kind !== 'comparison') return scope(inner);
+    const { operator, left, right } = inner;
+    const isRowTime = (side: Expression): boolean => side.kind === 'column' && side.name === 'ROWTIME';
+    const isText = (side: Expression): boolean => side.kind === 'literal' && side.type.kind === 'STRING';
+    if (![left, right].some(isRowTime) || ![left, right].some(isText)) return scope(inner);
+    const compile = (side: Expression): Term =>
+      isText(side) ? timeLiteral(compileExpression(side, scope)) : compileExpression(side, scope);
+    return compare(operator, compile(left), compile(right));
+  };
+  return atLine(node.line, () => requireBoolean(compileExpression(node, withTimes), clause).sql);
 }
 
 type Rule<Of> = (node: Of, compile: Compile, scope: Scope) => Term;
@@ -45,16 +56,14 @@ const RULES: { [Kind in Expression['kind']]: Rule<Node<Kind>> } = {
   case: compileCase,
 
   comparison({ operator, left, right }, compile) {
-    // ROWTIME > '2020-05' compares with the time that the string spells.
-    const side = (node: Expression, other: Expression): Term =>
-      other.kind === 'column' && other.name === 'ROWTIME' && node.kind === 'literal' && node.type.kind === 'STRING'
-        ? timeLiteral(compile(node))
-        : compile(node);
-    return compare(operator, side(left, right), side(right, left));
+    if (left.kind === 'like') invalid('ksqlDB cannot compare the result of LIKE. Use LIKE or NOT LIKE alone.');
+    return compare(operator, compile(left), compile(right));
   },
 
   isNull({ of }, compile) {
     const term = compile(of);
+    if (isJavaPrimitive(of, term))
+      invalid('ksqlDB cannot ask whether the result of an operator IS NULL. Ask it of the operands.');
     return unlessFailed([term.fails], `(${term} IS NULL)`, BOOLEAN, false);
   },
 
@@ -74,7 +83,10 @@ const RULES: { [Kind in Expression['kind']]: Rule<Node<Kind>> } = {
 
   index(node, compile) {
     const [of, index] = [compile(node.of), compile(node.index)];
-    if (of.type.kind === 'ARRAY' && isNumber(index.type)) {
+    if (
+      of.type.kind === 'ARRAY' &&
+      (index.type.kind === 'INTEGER' || (isNumber(index.type) && isJavaPrimitive(node.index, index)))
+    ) {
       const fails = anyOf([of.fails, index.certain ? undefined : `(${of} IS NOT NULL AND ${index} IS NULL)`]);
       return new Term(`list_extract(${of}, ${cast(index, INTEGER)})`, of.type.item, { fails });
     }
@@ -94,7 +106,7 @@ const RULES: { [Kind in Expression['kind']]: Rule<Node<Kind>> } = {
     const [keys, values] = [unify(node.keys, compile), unify(node.values, compile)];
     if (keys.type.kind === 'NULL' || values.type.kind === 'NULL')
       invalid('A MAP needs a key and a value that are not NULL, to give it a type.');
-    const entries = keys.terms.map((key, index) => `{'key': ${key}, 'value': ${values.terms[index]}}`);
+    const entries = keys.terms.map((key, index) => `{'key': ${mapKey(key)}, 'value': ${values.terms[index]}}`);
     return new Term(mapFrom(`list_value(${entries.join(', ')})`), mapOf(keys.type, values.type));
   },
 
@@ -105,6 +117,7 @@ const RULES: { [Kind in Expression['kind']]: Rule<Node<Kind>> } = {
   },
 
   call({ name, args }, compile, scope) {
+    requireKnown(name);
     const lambdas = args.filter((arg) => arg.kind === 'lambda');
     // ksqlDB catches what a call or a field throws when it is an argument, and nothing else.
     const terms = args
@@ -121,6 +134,13 @@ const RULES: { [Kind in Expression['kind']]: Rule<Node<Kind>> } = {
     return callWithLambdas(name, terms, bodies);
   },
 };
+
+function isJavaPrimitive({ kind }: Expression, { type }: Term): boolean {
+  const computed = ['literal', 'sign', 'arithmetic', 'comparison', 'logic', 'not', 'isNull', 'in', 'like'].includes(
+    kind,
+  );
+  return computed && ['BOOLEAN', 'INTEGER', 'BIGINT', 'DOUBLE'].includes(type.kind);
+}
 
 function timeLiteral(text: Term): Term {
   const spelled = /^\d{4}(-\d\d){0,2}$|^\d{4}-\d\d-\d\dT[\d:.]{0,12}(Z|[+-]\d\d(:?\d\d)?)?$/.test(text.literal ?? '');

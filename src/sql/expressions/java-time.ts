@@ -151,7 +151,7 @@ function offsetMs(text: string): string {
 export function parseTime(text: Term | string, pattern: string, zone: Zone): string {
   const fields = new Map<string, { group: string; number(text: string): string }>();
   const regex = piecesOf(pattern).map((piece) => {
-    if ('text' in piece) return piece.text.replace(/[\\^$.|?*+()[\]{}]/g, '\\$&');
+    if ('text' in piece) return escaped(piece.text);
     const letter = piece.letters.charAt(0).replace('X', 'Z');
     if (fields.has(letter)) unsupported(`${letter} twice in a date pattern`);
     const reader = readerOf(piece.letters);
@@ -182,6 +182,38 @@ export function parseTime(text: Term | string, pattern: string, zone: Zone): str
     return fields.has('Z') ? shifted(local, `-${field('Z')}`) : zone.toUtc(local);
   });
 }
+
+/**
+ * `PARSE_DATE`, which follows the older `SimpleDateFormat`: numbers have any length, 32 January is 1 February, text
+ * after the date is ignored, and a two-digit year is within the 80 years before now or the 20 after.
+ */
+export function parseDateLeniently(text: Term, pattern: string): string {
+  const pieces = piecesOf(pattern);
+  const letters = pieces.flatMap((piece) => ('letters' in piece ? [piece.letters] : []));
+  const isNumber = (piece: Piece | undefined): boolean =>
+    piece !== undefined && 'letters' in piece && !piece.letters.startsWith('MMM');
+  const regex = pieces.map((piece, index) => {
+    if ('text' in piece) return escaped(piece.text);
+    if (!/^[yMd]/.test(piece.letters)) unsupported(`${piece.letters} in a pattern of PARSE_DATE`);
+    if (!isNumber(piece)) return `(?i:(${[...MONTHS, ...short(MONTHS)].join('|')}))`;
+    return isNumber(pieces[index + 1]) ? `(\\d{1,${piece.letters.length}})` : '(\\d+)';
+  });
+  const names = letters.map((run) => `'${run.charAt(0)}'`);
+  if (names.length === 0 || new Set(names).size < names.length) unsupported(`the date pattern '${pattern}'`);
+  return share(`regexp_extract(${text}, ${quoteText(`^${regex.join('')}`)}, [${names}])`, (match) => {
+    const field = (letter: string, fallback: number): string => {
+      const run = letters.find((candidate) => candidate.startsWith(letter));
+      const found = `(${match})['${letter}']`;
+      if (run === undefined) return String(fallback);
+      return run.startsWith('MMM') ? readerOf('MMM').number(`left(${found}, 3)`) : `TRY_CAST(${found} AS INTEGER)`;
+    };
+    const year = field('y', 1970);
+    const fullYear = `if(${year} < 100, year(now()) - 80 + (${year} + 10080 - year(now())) % 100, ${year})`;
+    return `TRY((make_date(${fullYear}, 1, 1) + to_months(${field('M', 1)} - 1) + to_days(${field('d', 1)} - 1))::DATE)`;
+  });
+}
+
+const escaped = (text: string): string => text.replace(/[\\^$.|?*+()[\]{}]/g, '\\$&');
 
 /** ksqlDB's own spelling of a time, which may stop after any part: `2020`, `2020-05-26T23:59`, `…:58.000+0200`. */
 export function parseIsoTime(text: Term | string): string {

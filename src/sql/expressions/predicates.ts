@@ -1,5 +1,5 @@
 import { quoteText } from '../../common/sql-text.js';
-import { invalid } from '../errors.js';
+import { invalid, unsupported } from '../errors.js';
 import type { ComparisonOperator } from '../syntax/ast.js';
 import {
   BOOLEAN,
@@ -29,12 +29,8 @@ export function compare(operator: ComparisonOperator, left: Term, right: Term): 
     left.fails,
     right.fails && (distinct || left.certain ? right.fails : `(${left} IS NOT NULL AND ${right.fails})`),
   ];
-  if (isNested(type) && !sameType(left.type, right.type)) {
-    const sql = distinct
-      ? `(${left} IS NOT NULL OR ${right} IS NOT NULL)`
-      : `(${operator === '<>'} AND ${left} IS NOT NULL AND ${right} IS NOT NULL)`;
-    return unlessFailed(failures, sql, BOOLEAN, false);
-  }
+  if (isNested(type) && !sameType(left.type, right.type))
+    unsupported(`comparing ${typeName(left.type)} to ${typeName(right.type)}`);
   const operand = (term: Term, other: Term): Term => {
     if (term.type.kind !== 'STRING' || type.kind === 'STRING') return cast(term, type);
     const parsed = convert(term, type);

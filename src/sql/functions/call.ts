@@ -3,6 +3,7 @@ import { anyOf, bind, freshVariable, Term, unlessFailed } from '../expressions/t
 import { duckType, NULL } from '../types.js';
 import { AGGREGATES } from './aggregates.js';
 import { COLLECTION_FUNCTIONS } from './collections.js';
+import { LAMBDA_FUNCTIONS } from './lambdas.js';
 import { NUMBER_FUNCTIONS } from './numbers.js';
 import type { ScalarTable } from './scalar.js';
 import { resolve } from './signature.js';
@@ -16,15 +17,28 @@ export const SCALARS: ScalarTable = {
   ...COLLECTION_FUNCTIONS,
 };
 
+/** Checked before the arguments are, as an unknown function may be an aggregate, whose arguments follow other rules. */
+export function requireKnown(name: string): void {
+  if (!(name in SCALARS || name in AGGREGATES || name === 'EXPLODE' || LAMBDA_FUNCTIONS.includes(name)))
+    unsupported(`the function ${name}`);
+}
+
 export function callScalar(name: string, given: readonly Term[]): Term {
   if (name in AGGREGATES)
     invalid(`The aggregate ${name} belongs in the SELECT or HAVING of a query with GROUP BY, and not inside another.`);
   if (name === 'EXPLODE') invalid('EXPLODE belongs in the SELECT of a query without GROUP BY, and not inside another.');
+  if (
+    ['COALESCE', 'IFNULL'].includes(name) &&
+    given[name === 'IFNULL' ? 0 : 1]?.type.kind === 'NULL' &&
+    given.length === 2
+  ) {
+    invalid(`${name} needs a type for this NULL, as in CAST(NULL AS STRING).`);
+  }
   const {
     overload,
     args,
     generic = NULL,
-  } = resolve(name, [SCALARS[name] ?? unsupported(`the function ${name}`)].flat(), given);
+  } = resolve(name, [SCALARS[name] ?? invalid(`${name} needs a lambda.`)].flat(), given);
   const type = typeof overload.gives === 'function' ? overload.gives(generic, args) : overload.gives;
 
   const standIns = args.map((arg) =>
@@ -32,7 +46,7 @@ export function callScalar(name: string, given: readonly Term[]): Term {
   );
   const sql = standIns.reduce(
     (body, standIn, index) => (standIn.literal === undefined ? bind(standIn.sql, `${args[index]}`, body) : body),
-    `(${overload.sql(...standIns)})::${duckType(type)}`,
+    `TRY_CAST(${overload.sql(...standIns)} AS ${duckType(type)})`,
   );
   const term = unlessFailed(
     args.map(({ fails }) => fails),

@@ -1,5 +1,5 @@
 import { unsupported } from '../errors.js';
-import { fieldOf, mapFrom, structFrom, toText } from '../expressions/cast.js';
+import { fieldOf, mapFrom, mapKey, structFrom, toText } from '../expressions/cast.js';
 import { joined } from '../expressions/java-text.js';
 import { filterItems, mapItems, share, Term } from '../expressions/term.js';
 import {
@@ -32,8 +32,8 @@ export function distinct(list: Term | string): string {
 
 export const COLLECTION_FUNCTIONS: ScalarTable = {
   AS_VALUE: scalar(['T'], same, String),
-  COALESCE: scalar(['T', 'T...'], same, (...values) => `coalesce(${values.join(', ')})`),
-  IFNULL: scalar(['T', 'T'], same, (value, fallback) => `coalesce(${value}, ${fallback})`),
+  COALESCE: scalar(['T', 'T...'], same, coalesce),
+  IFNULL: scalar(['T', 'T'], same, coalesce),
   NULLIF: scalar(['T', 'T'], same, (value, other) => `CASE WHEN ${value} IS DISTINCT FROM ${other} THEN ${value} END`),
 
   ARRAY_LENGTH: scalar(['T[]'], INTEGER, (list) => `len(${list})`),
@@ -85,7 +85,12 @@ export const COLLECTION_FUNCTIONS: ScalarTable = {
   AS_MAP: scalar(['STRING[]', 'T[]'], mapTo, (keys, values) =>
     unlessNull(
       [values],
-      mapFrom(mapItems(keys, (key, position) => `{'key': ${key}, 'value': list_extract(${values}, ${position})}`)),
+      mapFrom(
+        mapItems(
+          keys,
+          (key, position) => `{'key': ${mapKey(new Term(key, STRING))}, 'value': list_extract(${values}, ${position})}`,
+        ),
+      ),
     ),
   ),
   MAP_UNION: scalar(
@@ -114,6 +119,10 @@ export const COLLECTION_FUNCTIONS: ScalarTable = {
     },
   ),
 };
+
+function coalesce(...values: Term[]): string {
+  return `coalesce(${values.join(', ')})`;
+}
 
 function sortable(list: Term): Term {
   return isNested(itemOf(list)) ? unsupported(`ordering the items of ${typeName(list.type)}`) : list;

@@ -7,13 +7,15 @@ import { arrayOf, sameType, typeName } from '../types.js';
 /** Compiles a lambda's body for these values of its parameters. */
 export type Lambda = (...parameters: Term[]) => Term;
 
-/** TRANSFORM, FILTER and REDUCE. An exception for one item fails the whole call. */
+export const LAMBDA_FUNCTIONS = ['TRANSFORM', 'FILTER', 'REDUCE'];
+
+/** An exception for one item fails the whole call. */
 export function callWithLambdas(
   name: string,
   [list, start, ...more]: readonly Term[],
   [lambda, ...others]: readonly Lambda[],
 ): Term {
-  if (!['TRANSFORM', 'FILTER', 'REDUCE'].includes(name)) unsupported(`a lambda in ${name}`);
+  if (!LAMBDA_FUNCTIONS.includes(name)) invalid(`${name} takes no lambda.`);
   if (list?.type.kind === 'MAP') unsupported(`${name} over a MAP`);
   if (
     list?.type.kind !== 'ARRAY' ||

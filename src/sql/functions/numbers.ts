@@ -1,4 +1,5 @@
 import { unsupported } from '../errors.js';
+import { cast } from '../expressions/cast.js';
 import { ROOMY, rescaled, roundHalfUp, saturate, shiftPoint, unscaled, wrap } from '../expressions/java-numbers.js';
 import { literalOf, share, type Term } from '../expressions/term.js';
 import {
@@ -35,6 +36,7 @@ export const NUMBER_FUNCTIONS: ScalarTable = {
   CEIL: towardsWhole('ceil'),
   FLOOR: towardsWhole('floor'),
   ROUND: [
+    scalar(['INTEGER'], BIGINT, String, 'on null'),
     scalar(['BIGINT'], BIGINT, String, 'on null'),
     ...rounding(
       roundHalfUp,
@@ -42,6 +44,7 @@ export const NUMBER_FUNCTIONS: ScalarTable = {
     ),
   ],
   TRUNC: [
+    scalar(['INTEGER'], BIGINT, String),
     scalar(['BIGINT'], BIGINT, String),
     ...rounding(
       (x) => `trunc(${x})`,
@@ -58,13 +61,9 @@ export const NUMBER_FUNCTIONS: ScalarTable = {
   LN: real(ln),
   LOG: [
     real(ln),
-    scalar(['DOUBLE', 'DOUBLE'], DOUBLE, (base, x) =>
-      unlessNull([x], `if(${base} <= 0 OR ${base} = 1, ${NAN}, ${ln(x)} / ${ln(base)})`),
-    ),
+    ...ofPair((base, x) => unlessNull([x], `if(${base} <= 0 OR ${base} = 1, ${NAN}, ${ln(x)} / ${ln(base)})`)),
   ],
-  POWER: scalar(['DOUBLE', 'DOUBLE'], DOUBLE, (x, y) =>
-    unlessNull([x], `if(abs(${x}) = 1 AND NOT isfinite(${y}), ${NAN}, pow(${x}, ${y}))`),
-  ),
+  POWER: ofPair((x, y) => unlessNull([x], `if(abs(${x}) = 1 AND NOT isfinite(${y}), ${NAN}, pow(${x}, ${y}))`)),
   PI: scalar([], DOUBLE, () => 'pi()'),
   SIN: builtIn('sin'),
   COS: builtIn('cos'),
@@ -73,7 +72,7 @@ export const NUMBER_FUNCTIONS: ScalarTable = {
   ASIN: builtIn('asin'),
   ACOS: builtIn('acos'),
   ATAN: builtIn('atan'),
-  ATAN2: scalar(['DOUBLE', 'DOUBLE'], DOUBLE, (y, x) => `atan2(${y}, ${x})`),
+  ATAN2: ofPair((y, x) => `atan2(${y}, ${x})`),
   SINH: builtIn('sinh'),
   COSH: builtIn('cosh'),
   TANH: builtIn('tanh'),
@@ -81,6 +80,13 @@ export const NUMBER_FUNCTIONS: ScalarTable = {
   RADIANS: builtIn('radians'),
   GEO_DISTANCE: scalar(['DOUBLE', 'DOUBLE', 'DOUBLE', 'DOUBLE', 'STRING?'], DOUBLE, geoDistance, 'on null'),
 };
+
+/** ksqlDB has an overload for each type, and so finds an INTEGER with a BIGINT ambiguous. */
+function ofPair(sql: (a: Term, b: Term) => string): Scalar[] {
+  return (['INTEGER', 'BIGINT', 'DOUBLE'] as const).map((kind) =>
+    scalar([kind, kind], DOUBLE, (a, b) => sql(cast(a, DOUBLE), cast(b, DOUBLE))),
+  );
+}
 
 function towardsWhole(name: 'ceil' | 'floor'): Scalar[] {
   return [
@@ -99,7 +105,7 @@ function towardsWhole(name: 'ceil' | 'floor'): Scalar[] {
 function rounding(toWhole: (x: string) => string, toMultiple: (digits: string, unit: string) => string): Scalar[] {
   const withoutFraction = (_: SqlType, args: Term[]): DecimalType => {
     const { precision, scale } = sameDecimal(_, args);
-    return decimalOf(precision - scale + (scale > 0 ? 1 : 0), 0);
+    return decimalOf(Math.max(precision - scale, 1), 0);
   };
   const decimal = (x: Term, places: Term | number): string => {
     const unit = `('1' || repeat('0', least(${asDecimal(x.type).scale} - ${places}::BIGINT, 38)))::HUGEINT`;

@@ -1,7 +1,7 @@
 import { invalid } from '../errors.js';
 import { cast } from '../expressions/cast.js';
 import type { Term } from '../expressions/term.js';
-import { asDecimal, numberRank, type SimpleKind, type SqlType, sameType, typeName } from '../types.js';
+import { asDecimal, isTemporal, numberRank, type SimpleKind, type SqlType, sameType, typeName } from '../types.js';
 
 /** `T` is any type, the same wherever it stands. `T[]` is an array of it, and `T{}` a map from strings to it. */
 type Single = SimpleKind | 'DECIMAL' | 'STRING[]' | 'T' | 'T[]' | 'T{}';
@@ -17,11 +17,11 @@ interface Match {
   args: Term[];
   /** What `T` stands for. */
   generic: SqlType | undefined;
-  /** How far numbers had to be widened. */
-  cost: number;
+  /** Whether any argument had to change its type. */
+  converted: boolean;
 }
 
-/** Picks the overload that needs the least widening. */
+/** Picks the one overload that fits exactly, or else the one that fits after implicit casts. */
 export function resolve<Overload extends Signature>(
   name: string,
   overloads: readonly Overload[],
@@ -32,13 +32,14 @@ export function resolve<Overload extends Signature>(
       const found = match(overload.takes, args);
       return found ? [{ ...found, overload }] : [];
     })
-    .sort((a, b) => a.cost - b.cost);
+    .sort((a, b) => Number(a.converted) - Number(b.converted));
   const types = args.map(({ type }) => typeName(type)).join(', ');
   if (!best) {
     const accepted = overloads.map(({ takes }) => `(${takes.join(', ')})`).join(' or ');
     invalid(`${name} does not take (${types}). It takes ${accepted}.`);
   }
-  if (second?.cost === best.cost) invalid(`${name}(${types}) could mean several things without a CAST.`);
+  if (second && (best.converted || !second.converted))
+    invalid(`${name}(${types}) could mean several things without a CAST.`);
   return best;
 }
 
@@ -59,9 +60,10 @@ function match(takes: readonly Parameter[], given: readonly Term[]): Match | und
   if (bound.some((type) => !type || !generic || !sameType(type, generic))) return undefined;
 
   const args: Term[] = [];
-  let cost = 0;
+  let converted = false;
+  const decimal = given.find(({ type }) => type.kind === 'DECIMAL')?.type;
   for (const [index, arg] of given.entries()) {
-    const type = typeFor(parameters[index] ?? '', arg.type, generic);
+    const type = typeFor(parameters[index] ?? '', arg.type.kind === 'NULL' ? (decimal ?? arg.type) : arg.type, generic);
     if (!type) return undefined;
     if (sameType(type, arg.type)) {
       args.push(arg);
@@ -69,12 +71,12 @@ function match(takes: readonly Parameter[], given: readonly Term[]): Match | und
     }
     if (arg.type.kind !== 'NULL') {
       const [from, to] = [numberRank(arg.type.kind), numberRank(type.kind)];
-      if (from < 0 || to < from) return undefined;
-      cost += to - from;
+      if ((from < 0 || to < from) && !(arg.type.kind === 'STRING' && isTemporal(type))) return undefined;
+      converted = true;
     }
     args.push(cast(arg, type));
   }
-  return { args, generic, cost };
+  return { args, generic, converted };
 }
 
 function typeFor(parameter: string, given: SqlType, generic: SqlType | undefined): SqlType | undefined {

@@ -124,7 +124,7 @@ function pad(name: 'lpad' | 'rpad'): (text: Term, length: Term, padding: Term) =
 }
 
 function instr(text: Term, part: Term, position?: Term, occurrence?: Term): string {
-  if (!position) return `coalesce(instr(${toUnits(text)}, ${toUnits(part)}), 0)`;
+  if (!position) return `coalesce(instr(nullif(${toUnits(text)}, ''), ${toUnits(part)}), 0)`;
   if (part.literal === '' || position.literal === '0') unsupported('INSTR of an empty string, or from position 0');
   const found = share(toUnits(text), (s) =>
     share(toUnits(part), (p) => {

@@ -1,5 +1,5 @@
 import { DAY } from '../../common/time.js';
-import { formatTime, parseTime, UTC, zoneOf } from '../expressions/java-time.js';
+import { formatTime, parseDateLeniently, parseTime, UTC, zoneOf } from '../expressions/java-time.js';
 import { literalOf, type Term } from '../expressions/term.js';
 import { BIGINT, DATE, INTEGER, STRING, TIME, TIMESTAMP } from '../types.js';
 import { type Scalar, type ScalarTable, scalar } from './scalar.js';
@@ -38,7 +38,12 @@ export const TIME_FUNCTIONS: ScalarTable = {
   ),
 
   PARSE_TIMESTAMP: scalar(['STRING', 'STRING', 'STRING?'], TIMESTAMP, parse, 'on bad input'),
-  PARSE_DATE: scalar(['STRING', 'STRING'], DATE, parse, 'on bad input'),
+  PARSE_DATE: scalar(
+    ['STRING', 'STRING'],
+    DATE,
+    (text, pattern) => parseDateLeniently(text, patternOf(pattern)),
+    'on bad input',
+  ),
   PARSE_TIME: scalar(['STRING', 'STRING'], TIME, parse, 'on bad input'),
   STRINGTOTIMESTAMP: scalar(
     ['STRING', 'STRING', 'STRING?'],

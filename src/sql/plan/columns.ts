@@ -11,7 +11,8 @@ const SYSTEM_COLUMNS = ['ROWTIME', 'ROWPARTITION', 'ROWOFFSET', ...WINDOW_BOUNDS
 const OWN_NAMES = new Set([...Object.keys(ROW_COLUMNS), ...WINDOW_BOUNDS, '_time'].map((name) => name.toLowerCase()));
 
 export function checkColumns(columns: readonly Column[]): void {
-  for (const { name, type } of columns) {
+  for (const { name, type, key } of columns) {
+    if (key && name === 'ROWTIME') unsupported('a key column named ROWTIME');
     if (SYSTEM_COLUMNS.includes(name))
       invalid(`${name} is a reserved column name. Give the column another, with AS in a query.`);
     if (OWN_NAMES.has(name.toLowerCase()) || name.startsWith('#')) unsupported(`a column named ${name}`);

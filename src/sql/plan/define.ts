@@ -15,6 +15,7 @@ export function declareStream({ name, columns, properties, readOnly }: Of<'decla
   checkProperties(properties);
   const topic = properties.get('KAFKA_TOPIC') ?? invalid('The WITH clause needs a KAFKA_TOPIC.');
   const formats = chooseFormats(properties, columns);
+  if (columns.some(({ name }) => name === 'ROWTIME')) invalid('ROWTIME is a reserved column name.');
   if (columns.length === 0) invalid('The stream needs a list of columns.');
   checkColumns(columns);
   return {
@@ -110,12 +111,8 @@ function retimed({ select }: StreamPlan, time: string | undefined): StreamQuery[
 }
 
 /** ksqlDB lets a stream gain columns at its end and change its filter, and little else. */
-export function checkUpgrade(before: Entity, after: Entity): asserts after is Stream {
-  if (before.kind === 'table') {
-    if (before.window) invalid(`A windowed table cannot be replaced. Drop ${before.name} first, or choose a new name.`);
-    unsupported('replacing a table (drop it first, and it is filled again from its source)');
-  }
-  if (after.kind !== 'stream' || before.readOnly) invalid(`${before.name} cannot be replaced by this.`);
+export function checkUpgrade(before: Stream, after: Stream): void {
+  if (before.readOnly) invalid(`${before.name} is a SOURCE stream, which cannot be replaced.`);
   const kept = valuesOf(after).slice(0, valuesOf(before).length);
   if (describe(keysOf(before)) !== describe(keysOf(after)) || describe(valuesOf(before)) !== describe(kept)) {
     invalid(`A replacement can only add value columns at the end of (${describe(before.columns)}).`);

@@ -16,14 +16,14 @@ const FORMAT_PROPERTIES = [
   'WRAP_SINGLE_VALUE',
 ];
 const KNOWN = ['KAFKA_TOPIC', 'TIMESTAMP', 'TIMESTAMP_FORMAT', ...TOPIC_NUMBERS, ...FORMAT_PROPERTIES];
-const OUTSIDE_SUBSET =
-  /^(WINDOW_(TYPE|SIZE)|(KEY|VALUE)_(SCHEMA|AVRO|PROTOBUF)_\w+|CLEANUP_POLICY|SOURCED?_(BY_)?CONNECTOR)$/;
+const OUTSIDE_SUBSET = /^(WINDOW_(TYPE|SIZE)|(KEY|VALUE)_(SCHEMA|AVRO|PROTOBUF)_\w+|SOURCED?_(BY_)?CONNECTOR)$/;
 
 export function checkProperties(properties: Properties, known: readonly string[] = KNOWN): void {
   for (const [name, value] of properties) {
     if (known === KNOWN && OUTSIDE_SUBSET.test(name)) unsupported(`the property ${name}`);
     if (!known.includes(name)) invalid(`${name} is not a property of this statement.`);
     if (TOPIC_NUMBERS.includes(name) && !/^-?\d+$/.test(value)) invalid(`${name} must be a whole number.`);
+    if (name === 'PARTITIONS' && Number(value) < 1) invalid('PARTITIONS must be at least 1.');
     if (name === 'KAFKA_TOPIC' && !/^[\w.-]{1,249}$/.test(value)) {
       invalid(`The topic '${value}' may have only letters, digits, "_", "." and "-".`);
     }

@@ -41,6 +41,8 @@ class Aggregates {
       overload,
       args: [value, ...options],
     } = resolve(name, AGGREGATES[name] ?? [], terms);
+    if (value?.type.kind !== terms[0]?.type.kind)
+      invalid(`${name} does not take a ${terms[0]?.type.kind} without a CAST.`);
     if (!value || options.some(({ literal }) => literal === undefined))
       invalid(`The arguments of ${name} after the first must be literals.`);
     const { type, partials, finish, nestedState } = overload.plan(
@@ -65,22 +67,27 @@ export function planTable(select: Select, groupBy: readonly Expression[], source
 
   const aggregates = new Aggregates(source, rowScope);
   const prints = groupBy.map(fingerprint);
-  const groupScope =
-    (clause: 'SELECT' | 'HAVING'): Scope =>
-    (node) => {
+  const groupScope = (clause: 'SELECT' | 'HAVING'): Scope => {
+    let afterAggregate = false;
+    return (node) => {
       const index = prints.indexOf(fingerprint(node));
       const key = keys[index];
-      if (key) {
+      // Once it has passed an aggregate, ksqlDB knows a key only if that is a plain column.
+      if (key && (node.kind === 'column' || !afterAggregate)) {
         compileExpression(node, rowScope);
         return new Term(`${INPUT}.key${index}`, key.type);
       }
-      if (node.kind === 'call' && node.name in AGGREGATES) return aggregates.resultOf(node);
+      if (node.kind === 'call' && node.name in AGGREGATES) {
+        afterAggregate = true;
+        return aggregates.resultOf(node);
+      }
       if (node.kind !== 'column') return undefined;
       if (window && clause === 'SELECT' && WINDOW_BOUNDS.includes(node.name))
         return new Term(`${INPUT}.${node.name}`, BIGINT);
       rowScope(node);
       return invalid(`${node.name} is in the ${clause}, but neither in the GROUP BY nor inside an aggregate.`);
     };
+  };
   const columns = [...outputs.keys, ...outputs.values].map(({ name, expression }, index) => ({
     name,
     key: index < keys.length,

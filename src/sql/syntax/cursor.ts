@@ -69,11 +69,7 @@ export class Cursor {
     if (!this.seesName())
       this.fail(this.peek().kind === 'word' ? 'a name (a reserved word needs `backticks`)' : 'a name');
     const token = this.next();
-    if (token.kind === 'word') {
-      if (/^\d/.test(token.text))
-        invalid(`The name ${token.text} starts with a digit, so it needs backticks.`, token.line);
-      return token.text.toUpperCase();
-    }
+    if (token.kind === 'word') return token.text.toUpperCase();
     const name = unquote(token);
     if (name === '' || name !== name.trim())
       invalid('A name cannot be empty, or start or end with a space.', token.line);

@@ -66,7 +66,10 @@ function parsePredicate(cursor: Cursor): Expression {
 }
 
 /** From the loosest to the tightest. */
-const OPERATORS: readonly (readonly (ArithmeticOperator | '||')[])[] = [['||'], ['+', '-'], ['*', '/', '%']];
+const OPERATORS: readonly (readonly ArithmeticOperator[])[] = [
+  ['+', '-'],
+  ['*', '/', '%'],
+];
 
 /** An expression without a comparison, AND, OR or NOT outside brackets. */
 export function parseValue(cursor: Cursor, level = 0): Expression {
@@ -79,10 +82,7 @@ export function parseValue(cursor: Cursor, level = 0): Expression {
     for (let operator = cursor.takeOneOf(operators); operator; operator = cursor.takeOneOf(operators)) {
       const right = parseValue(cursor, level + 1);
       const { line } = right;
-      left =
-        operator === '||'
-          ? { kind: 'call', name: 'CONCAT', args: [left, right], line }
-          : { kind: 'arithmetic', operator, left, right, line };
+      left = { kind: 'arithmetic', operator, left, right, line };
       cursor.deepen();
     }
     return left;
@@ -95,6 +95,7 @@ function parseSigned(cursor: Cursor): Expression {
   if (operator) return { kind: 'sign', operator, of: cursor.nested(() => parseSigned(cursor)), line };
   const primary: Expression = { ...atLine(line, () => parsePrimary(cursor)), line };
   const value = cursor.nested(() => parseAccesses(cursor, primary));
+  if (cursor.sees('||')) invalid('ksqlDB cannot run ||. Use CONCAT.', line);
   if (cursor.sees('AT', 'TIME', 'ZONE')) unsupported('AT TIME ZONE', line);
   return value;
 }

@@ -80,7 +80,9 @@ function parseCreate(cursor: Cursor): Statement {
   }
   if (!cursor.sees(';')) cursor.fail(';');
   if (relation === 'stream') return { kind: 'declare', ...creation, columns, readOnly };
-  if (columns.length > 0 && !columns.some(({ key }) => key)) invalid('A table needs a PRIMARY KEY.');
+  // With some key formats, a schema registry supplies the key.
+  const keyFormat = creation.properties.has('FORMAT') || creation.properties.has('KEY_FORMAT');
+  if (columns.length > 0 && !columns.some(({ key }) => key) && !keyFormat) invalid('A table needs a PRIMARY KEY.');
   return unsupported('CREATE TABLE over a topic, without AS SELECT');
 }
 

@@ -22,9 +22,10 @@ export function splitDelimited(text: string, delimiter: string): string[] {
 /** Quotes what Apache Commons CSV quotes. */
 export function joinDelimited(fields: readonly (string | null)[], delimiter: string): string {
   const needsQuotes = (field: string, index: number): boolean =>
-    field === ''
-      ? index === 0
-      : field.charAt(0) <= '#' || field.slice(-1) <= ' ' || field.includes(delimiter) || /["\r\n]/.test(field);
+    (index === 0 && !/^[0-9A-Za-z]/.test(field)) ||
+    (field !== '' && (field.charAt(0) <= '#' || field.slice(-1) <= ' ')) ||
+    field.includes(delimiter) ||
+    /["\r\n]/.test(field);
   return fields
     .map((field, index) =>
       field !== null && needsQuotes(field, index) ? `"${field.replaceAll('"', '""')}"` : (field ?? ''),

@@ -37,6 +37,7 @@ export function decimalText({ digits, scale }: Decimal): string {
 export function doubleText(value: number): string {
   const size = Math.abs(value);
   if (!Number.isFinite(value)) return String(value);
+  if (size === Number.MIN_VALUE) return `${Math.sign(value) * 4.9}E-324`;
   if (value === 0) return Object.is(value, -0) ? '-0.0' : '0.0';
   const [mantissa = '', exponent] = size >= 1e-3 && size < 1e7 ? [String(value)] : value.toExponential().split('e');
   return (mantissa.includes('.') ? mantissa : `${mantissa}.0`) + (exponent ? `E${Number(exponent)}` : '');
