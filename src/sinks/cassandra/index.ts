@@ -1,0 +1,252 @@
+import { messageOf, UsageError, WarbleError } from '../../common/errors.js';
+import { isObject } from '../../common/json.js';
+import { loadOptional } from '../../common/optional.js';
+import { textSetting, toggleSetting } from '../../common/setting.js';
+import { quoteName } from '../../common/sql-text.js';
+import { SECOND } from '../../common/time.js';
+import { readLogin } from '../login.js';
+import {
+  type ErasedPost,
+  type Feed,
+  POST_FIELD,
+  type Refusal,
+  type Sink,
+  type SinkKind,
+  type SinkRow,
+} from '../sink.js';
+import { createTable, type Layout, layoutOf, nameList, partitionOf, valuesOf } from './table.js';
+
+const DATACENTER = textSetting('cassandra-datacenter', 'NAME', 'The Cassandra data centre to write to (default: any)');
+const USERNAME = textSetting(
+  'cassandra-username',
+  'NAME',
+  'The Cassandra user; the password is WARBLE_CASSANDRA_PASSWORD',
+);
+const TLS = toggleSetting('cassandra-tls', 'Reach Cassandra over TLS');
+
+const WRITES_AT_ONCE = 64;
+const MOST_REPLICAS = 3;
+/** A server drops the connection of a request above 16 MiB, which would look like an outage. */
+const LARGEST_ROW = 15 * 2 ** 20;
+const CODES = { badCredentials: 0x0100, unauthorized: 0x2100, invalid: 0x2200 };
+
+/** The part of cassandra-driver that the sink uses. */
+interface Driver {
+  Client: new (options: object) => Client;
+  policies: { loadBalancing: Record<'TokenAwarePolicy' | 'RoundRobinPolicy', new (child?: object) => object> };
+  types: { consistencies: { localQuorum: number } };
+}
+
+interface Client {
+  hosts: { values(): { datacenter: string }[] };
+  connect(): Promise<void>;
+  execute(cql: string, parameters?: unknown[], options?: object): Promise<AsyncIterable<Record<string, unknown>>>;
+  shutdown(): Promise<void>;
+}
+
+export const cassandra: SinkKind = {
+  settings: [DATACENTER, USERNAME, TLS],
+  async create({ target, settings }) {
+    const [, hosts, keyspace, table] = /^([\w.:,[\]-]+)\/(\w{1,48})(?:[./](\w{1,48}))?$/.exec(target) ?? [];
+    if (!hosts || !keyspace) {
+      throw new UsageError(
+        'The cassandra sink needs an address and a keyspace.',
+        'Give cassandra:HOST:PORT/KEYSPACE or cassandra:HOST:PORT/KEYSPACE.TABLE.',
+      );
+    }
+    const credentials = readLogin(settings, USERNAME);
+    const { Client, policies, types } = await loadOptional<Driver>('cassandra-driver', 'The cassandra sink');
+    const { TokenAwarePolicy, RoundRobinPolicy } = policies.loadBalancing;
+    const localDataCenter = settings.get(DATACENTER);
+    const newClient = (): Client =>
+      new Client({
+        contactPoints: hosts.split(','),
+        ...(credentials && { credentials }),
+        ...(settings.get(TLS) && { sslOptions: { rejectUnauthorized: true } }),
+        ...(localDataCenter
+          ? { localDataCenter }
+          : { policies: { loadBalancing: new TokenAwarePolicy(new RoundRobinPolicy()) } }),
+        socketOptions: { readTimeout: 30 * SECOND },
+        queryOptions: { prepare: true, isIdempotent: true, consistency: types.consistencies.localQuorum },
+      });
+    return new CassandraSink(`cassandra:${target}`, newClient, keyspace.toLowerCase(), table?.toLowerCase());
+  },
+};
+
+class CassandraSink implements Sink {
+  private opened: Client | undefined;
+  private feed!: Feed;
+  private layout!: Layout;
+  private table = '';
+
+  constructor(
+    readonly name: string,
+    private readonly newClient: () => Client,
+    private readonly keyspace: string,
+    private readonly tableName: string | undefined,
+  ) {}
+
+  private get client(): Client {
+    if (!this.opened) throw new Error('The sink is closed.');
+    return this.opened;
+  }
+
+  async open(feed: Feed): Promise<'new' | undefined> {
+    const name = this.tableName ?? feed.name.replace(/\W/g, '_');
+    this.feed = feed;
+    this.layout = layoutOf(feed);
+    this.table = `${quoteName(this.keyspace)}.${quoteName(name)}`;
+    this.opened = this.newClient();
+    try {
+      await this.client.connect();
+      return await this.prepareTable(name);
+    } catch (error) {
+      throw explainFailure(error);
+    }
+  }
+
+  async write(rows: readonly SinkRow[]): Promise<Refusal[]> {
+    const names = [...this.layout.columns.keys()];
+    const insert = `INSERT INTO ${this.table} (${nameList(names)}) VALUES (${names.map(() => '?').join(', ')})`;
+    const refusals: Refusal[] = [];
+    await inParallel(rows, async (row) => {
+      const values = valuesOf(this.feed, row);
+      try {
+        if (values.reduce<number>((bytes, value) => bytes + sizeOf(value), 0) > LARGEST_ROW) {
+          throw new RangeError('Cassandra takes rows of at most 15 MiB.');
+        }
+        await this.client.execute(insert, values);
+      } catch (error) {
+        if (!isRefusal(error)) throw explainFailure(error);
+        refusals.push({ row, cause: messageOf(error) });
+      }
+    });
+    return refusals;
+  }
+
+  async erase(posts: readonly ErasedPost[]): Promise<undefined> {
+    const key = [...this.layout.partitionKey, POST_FIELD];
+    const targets: unknown[][] = posts.flatMap(({ id, time }) =>
+      time === null ? [] : [[...partitionOf(time, id), id]],
+    );
+    // Without its time, a post's partition is found only by reading every key.
+    const untimed = new Set<unknown>(posts.flatMap(({ id, time }) => (time === null ? [id] : [])));
+    if (untimed.size > 0) {
+      for await (const row of await this.client.execute(`SELECT ${nameList(key)} FROM ${this.table}`)) {
+        if (untimed.has(row[POST_FIELD])) targets.push(key.map((name) => row[name]));
+      }
+    }
+    const remove = `DELETE FROM ${this.table} WHERE ${key.map((name) => `${name} = ?`).join(' AND ')}`;
+    await inParallel(targets, (target) =>
+      this.client.execute(remove, target).catch((error: unknown) => {
+        // A key that is refused now was refused when its row was written.
+        if (!isRefusal(error)) throw explainFailure(error);
+      }),
+    );
+  }
+
+  async close(): Promise<void> {
+    const { opened } = this;
+    this.opened = undefined;
+    await opened?.shutdown();
+  }
+
+  /** Looks before it creates, so that an account which may only write can use a table that is there. */
+  private async prepareTable(name: string): Promise<'new' | undefined> {
+    const { keyspace, layout, table } = this;
+    const change = (cql: string): Promise<unknown> => this.client.execute(cql, [], { prepare: false });
+    const existing = await this.select(
+      'SELECT column_name, type, kind FROM system_schema.columns WHERE keyspace_name = ? AND table_name = ?',
+      [keyspace, name],
+    );
+    if (existing.length === 0) {
+      const found = await this.select('SELECT * FROM system_schema.keyspaces WHERE keyspace_name = ?', [keyspace]);
+      if (found.length === 0) {
+        await change(`CREATE KEYSPACE IF NOT EXISTS ${quoteName(keyspace)} WITH replication = ${this.replication()}`);
+      }
+      await change(createTable(table, layout));
+      return 'new';
+    }
+    const key = [...layout.partitionKey, ...layout.clustering];
+    const theirKey = existing.filter(({ kind }) => kind !== 'regular').map((column) => String(column.column_name));
+    const problems = existing.flatMap(({ column_name: column, type }) => {
+      const wanted = layout.columns.get(String(column)) ?? type;
+      return wanted === type ? [] : [`${column} is ${type}, not ${wanted}`];
+    });
+    if (String(theirKey.toSorted()) !== String(key.toSorted())) problems.push(`its key is not ${key.join(', ')}`);
+    if (problems.length > 0) {
+      throw new WarbleError(
+        `The Cassandra table ${keyspace}.${name} does not fit ${this.feed.name}: ${problems.join('; ')}.`,
+        'Name a new table, which the sink will create.',
+      );
+    }
+    for (const [column, type] of layout.columns) {
+      if (existing.some(({ column_name }) => column_name === column)) continue;
+      await change(`ALTER TABLE ${table} ADD ${quoteName(column)} ${type}`);
+    }
+    return undefined;
+  }
+
+  private replication(): string {
+    const nodes = new Map<string, number>();
+    for (const { datacenter } of this.client.hosts.values()) nodes.set(datacenter, (nodes.get(datacenter) ?? 0) + 1);
+    const factors = [...nodes].map(
+      ([name, count]) => `'${name.replaceAll("'", "''")}': ${Math.min(count, MOST_REPLICAS)}`,
+    );
+    return `{'class': 'NetworkTopologyStrategy', ${factors.join(', ')}}`;
+  }
+
+  private async select(cql: string, parameters: unknown[]): Promise<Record<string, unknown>[]> {
+    const rows = [];
+    for await (const row of await this.client.execute(cql, parameters)) rows.push(row);
+    return rows;
+  }
+}
+
+const sizeOf = (value: unknown): number =>
+  typeof value === 'string' || Buffer.isBuffer(value) ? Buffer.byteLength(value) : 8;
+
+/** After a failure it starts no more, and waits for those under way, so that none lands after a later deletion. */
+async function inParallel<Item>(items: readonly Item[], work: (item: Item) => Promise<unknown>): Promise<void> {
+  const waiting = items.values();
+  const failures: unknown[] = [];
+  async function worker(): Promise<void> {
+    for (const item of waiting) {
+      await work(item).catch((error: unknown) => failures.push(error));
+      if (failures.length > 0) return;
+    }
+  }
+  await Promise.all(Array.from({ length: WRITES_AT_ONCE }, worker));
+  if (failures.length > 0) throw failures[0];
+}
+
+/** The driver throws the first two for a value that it cannot encode. A missing table is "invalid" too, and is no refusal. */
+function isRefusal(error: unknown): boolean {
+  if (error instanceof TypeError || error instanceof RangeError) return true;
+  return (
+    isObject(error) &&
+    error.code === CODES.invalid &&
+    /too (large|long)|longer than|exceed|oversized|empty|violat/i.test(messageOf(error))
+  );
+}
+
+function explainFailure(error: unknown): unknown {
+  const hostErrors = isObject(error) && isObject(error.innerErrors) ? Object.entries(error.innerErrors) : [];
+  const cause = hostErrors[0]?.[1] ?? error;
+  const code = isObject(cause) ? cause.code : undefined;
+  if (
+    code === CODES.badCredentials ||
+    code === CODES.unauthorized ||
+    (cause instanceof Error && cause.name === 'AuthenticationError')
+  ) {
+    return new WarbleError(
+      `Cassandra refused: ${messageOf(cause)}.`,
+      "Check --cassandra-username, WARBLE_CASSANDRA_PASSWORD and that user's rights.",
+      { cause },
+    );
+  }
+  if (/localDataCenter/.test(messageOf(cause))) {
+    return new WarbleError(`Cassandra refused: ${messageOf(cause)}.`, 'Check --cassandra-datacenter.', { cause });
+  }
+  return hostErrors[0] ? new Error(`Cassandra at ${hostErrors[0][0]} is not available (${messageOf(cause)})`) : error;
+}
