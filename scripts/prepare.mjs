@@ -2,7 +2,6 @@
 import { rmSync } from 'node:fs';
 import { resolve, sep } from 'node:path';
 import { projectPath } from './data-file.mjs';
-import { runStep } from './step.mjs';
 
 const { npm_command, npm_config_global, INIT_CWD = '' } = process.env;
 // npm also runs this after installing a checkout's own dependencies, where nothing is being packed.
@@ -14,5 +13,5 @@ const isOwnInstall =
 if (!isOwnInstall) {
   rmSync(projectPath('dist'), { recursive: true, force: true });
   await import('./ready.mjs');
-  runStep(process.execPath, ['node_modules/typescript/bin/tsc', '--project', 'tsconfig.declarations.json']);
+  await import('./build-declarations.mjs');
 }
