@@ -7,6 +7,7 @@ import type { RunSummary } from './common/run-summary.js';
 import type { Setting } from './common/setting.js';
 import { Settings, type SettingValues, unknownNames } from './common/settings.js';
 import type { Scorer } from './sentiment/scorer.js';
+import type { Sink } from './sinks/sink.js';
 import type { Source } from './sources/source.js';
 
 export { WarbleError } from './common/errors.js';
@@ -15,6 +16,7 @@ export type { Log } from './common/monitor.js';
 export type { RunSummary } from './common/run-summary.js';
 export type { Correction, Post } from './post/post.js';
 export type { Score, Scorer } from './sentiment/scorer.js';
+export type { ErasedPost, Feed, Refusal, Sink, SinkRow } from './sinks/sink.js';
 export type { Source, SourceBatch, SourceContext } from './sources/source.js';
 
 export interface Options {
@@ -28,6 +30,8 @@ export interface Options {
 export interface RunOptions extends Options {
   /** Your own sources, read beside any that the settings name. */
   sources?: readonly Source[];
+  /** Your own sinks, likewise. */
+  sinks?: readonly Sink[];
   /** Called with the page's address once it is served. */
   onPage?(url: string): void;
 }

@@ -2,8 +2,11 @@ import type { Job } from '../common/job.js';
 import { startAlerts } from '../jobs/alerts/index.js';
 import { startCorrections } from '../jobs/corrections.js';
 import { startMapFeed } from '../jobs/map-feed.js';
+import { startRetention } from '../jobs/retention.js';
 import { rescore, startScoring } from '../jobs/scoring.js';
 import type { Scorer } from '../sentiment/scorer.js';
+import { startSinks } from '../sinks/index.js';
+import type { Sink } from '../sinks/sink.js';
 import type { RejectsFile } from '../store/rejects.js';
 import type { Crew } from './crew.js';
 import type { Role } from './roles.js';
@@ -13,6 +16,7 @@ import type { Workspace, WorkspaceContext } from './workspace.js';
 export interface JobContext extends Workspace, WorkspaceContext {
   roles: ReadonlySet<Role>;
   scorer: Scorer | undefined;
+  sinks: readonly Sink[];
   rejects: RejectsFile;
 }
 
@@ -36,6 +40,14 @@ export async function startJobs(crew: Crew, context: JobContext): Promise<Runnin
   const alerts = crew.add(roles.has('page') ? await startAlerts({ store, monitor, settings }) : undefined);
 
   const drain = async (job: Job | undefined): Promise<void> => (signal.aborted ? undefined : job?.drain());
+  const sinks = crew.add(
+    roles.has('sinks') ? await startSinks(context.sinks, { ...context, filling: filling !== undefined }) : undefined,
+  );
+  const beforeRemoving = async (): Promise<void> => {
+    for (const job of [corrections, mapFeed, alerts]) await drain(job);
+  };
+  const retention = crew.add(startRetention({ store, monitor, settings, beforeRemoving }));
+
   const settle = async (): Promise<void> => {
     if (!signal.aborted) await engine.settle();
     await drain(filling);
@@ -50,7 +62,7 @@ export async function startJobs(crew: Crew, context: JobContext): Promise<Runnin
       if (inputEnded && !signal.aborted) await engine.endInput();
       await drain(mapFeed);
       await settle();
-      await drain(alerts);
+      for (const job of [alerts, sinks, retention]) await drain(job);
     },
   };
 }

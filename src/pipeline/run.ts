@@ -3,11 +3,14 @@ import { ONCE } from '../common/run-settings.js';
 import type { RunSummary } from '../common/run-summary.js';
 import type { Setting } from '../common/setting.js';
 import { ALERT_SETTINGS } from '../jobs/alerts/index.js';
+import { RETAIN } from '../jobs/retention.js';
 import { applyMigrations } from '../migrations/apply.js';
 import { watchMigrations } from '../migrations/watch.js';
 import { serveQueries } from '../query/channel.js';
 import { MODEL, openScorer, SCORER_SETTINGS } from '../sentiment/index.js';
 import { SERVER_SETTINGS } from '../server/settings.js';
+import { createSink, SINK, SINK_SETTINGS } from '../sinks/index.js';
+import type { Sink } from '../sinks/sink.js';
 import { FILE_SETTINGS } from '../sources/files/index.js';
 import { SOURCE_SETTINGS } from '../sources/registry.js';
 import type { Source } from '../sources/source.js';
@@ -40,6 +43,8 @@ export const RUN_SETTINGS: readonly Setting<unknown>[] = [
   ...FILE_SETTINGS,
   ...SOURCE_SETTINGS,
   ...ALERT_SETTINGS,
+  ...SINK_SETTINGS,
+  RETAIN,
   ...WORKSPACE_SETTINGS,
 ];
 
@@ -47,6 +52,7 @@ export interface RunContext extends WorkspaceContext {
   /** Files, folders or `-`. They replace the `input` setting. */
   paths?: readonly string[];
   sources?: readonly Source[];
+  sinks?: readonly Sink[];
   onPage?(url: string): void;
   /** The input has ended and its results are all in, and the page stays up. */
   onInputEnd?(summary: RunSummary): void;
@@ -58,6 +64,9 @@ export async function runMainJob(context: RunContext): Promise<RunSummary> {
   const roles = chooseRoles(settings);
   const paths = context.paths?.length ? [...context.paths] : settings.get(INPUT);
   const input = roles.has('ingest') ? await planInput(paths, sources, settings, monitor.log) : undefined;
+  const sinks = [...(context.sinks ?? [])];
+  for (const spec of roles.has('sinks') ? settings.get(SINK) : [])
+    sinks.push(await createSink(spec, { settings, log: monitor.log }));
   const plan = migrationPlan(settings);
   const folder = chooseDataFolder(settings, paths, [...settings.get(SOURCE), ...sources.map(({ name }) => name)]);
 
@@ -101,7 +110,17 @@ export async function runMainJob(context: RunContext): Promise<RunSummary> {
         if (settings.get(ENGINE) === 'embedded') crew.add(watchMigrations(engine.migrations, plan, monitor));
       }
       const rejects = new RejectsFile(folder, monitor);
-      const ended = await work(crew, fitted, { store, engine, settings, monitor, signal, roles, scorer, rejects });
+      const ended = await work(crew, fitted, {
+        store,
+        engine,
+        settings,
+        monitor,
+        signal,
+        roles,
+        scorer,
+        sinks,
+        rejects,
+      });
       if (!settings.get(ONCE) && !signal.aborted) {
         const stopped = once(signal, 'abort');
         if (ended) context.onInputEnd?.(await summarise());
