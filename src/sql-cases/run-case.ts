@@ -94,7 +94,11 @@ async function findFault(flow: Flow, { inputs, outputs, sources }: SqlCase): Pro
       outputs.filter((record) => record.topic === topic),
       await readRecords(flow, entity),
     );
-    if (difference) return difference;
+    if (difference)
+      return [
+        difference,
+        ...flow.ledger.stalls.map(({ place }) => `The query at ${place} stopped at a row whose WHERE is null.`),
+      ].join(' ');
   }
   return sources.map((source) => sourceDifference(catalog, source)).find(Boolean);
 }

@@ -1,4 +1,4 @@
-import { inFile, invalid, unsupported } from './errors.js';
+import { inFile, invalid, type Place, unsupported } from './errors.js';
 import { checkColumns } from './plan/columns.js';
 import { checkUpgrade, declareStream, derive, planInsert } from './plan/define.js';
 import { type Entity, type Stream, type StreamQuery, sourcesOf } from './plan/entities.js';
@@ -62,21 +62,21 @@ export class Catalog {
   apply(statement: StatementText, path: string): Change[] {
     return inFile(path, statement.line, () => {
       const parsed = parseStatement(statement, this.types);
-      return [...this.execute(parsed, statement), ...warningsFor(parsed, path)];
+      return [...this.execute(parsed, statement.text, { path, line: statement.line }), ...warningsFor(parsed, path)];
     });
   }
 
-  private execute(statement: Statement, { text, line }: StatementText): Change[] {
+  private execute(statement: Statement, text: string, place: Place): Change[] {
     switch (statement.kind) {
       case 'declare':
         return this.create(statement, 'stream', () => declareStream(statement, text));
       case 'derive':
         return this.create(statement, statement.relation, () =>
-          derive(statement, this.source(statement.select.from), text, line),
+          derive(statement, this.source(statement.select.from), text, place),
         );
       case 'insert': {
         const before = this.stream(statement.name, 'INSERT INTO');
-        return this.insert(before, planInsert(statement, this.source(statement.select.from), before, line), text);
+        return this.insert(before, planInsert(statement, this.source(statement.select.from), before, place), text);
       }
       case 'alter': {
         const before = this.stream(statement.name, 'ALTER STREAM');
@@ -242,11 +242,11 @@ function covers(wider: Entity, stream: Stream): boolean {
   );
 }
 
-/** ksqlDB's query dies, again on each retry, at the first row for which its filter is null rather than false. */
+/** A bare column is the usual way to write a filter that stalls. See `Query.stallsWhen`. */
 function warningsFor(statement: Statement, path: string): Change[] {
   const filter = 'select' in statement ? statement.select.where : undefined;
   if (!filter || !['column', 'field', 'index'].includes(filter.kind)) return [];
   const message =
-    'On ksqlDB, this query stops for good at the first row whose WHERE is null. Add "= true" to skip such rows there too.';
+    'This query will stop for good at the first row whose WHERE is null, as on ksqlDB. Add "= true" to skip such rows.';
   return [{ kind: 'warn', message: `${path}:${filter.line}: ${message}` }];
 }

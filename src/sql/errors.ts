@@ -3,11 +3,16 @@ import { WarbleError } from '../common/errors.js';
 /** `invalid` SQL is rejected by ksqlDB too. `unsupported` SQL may run there, but is outside the embedded subset. */
 export type Verdict = 'invalid' | 'unsupported';
 
+export interface Place {
+  path: string;
+  line: number;
+}
+
 export class SqlError extends WarbleError {
   constructor(
     readonly verdict: Verdict,
     problem: string,
-    { path, line }: { path: string; line: number },
+    { path, line }: Place,
   ) {
     super(
       `${path}:${line}: ${problem}`,

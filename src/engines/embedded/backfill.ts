@@ -47,12 +47,12 @@ export async function fillTable(flow: Flow, table: Table): Promise<void> {
 }
 
 /** The stream may have readers already. They judge lateness by this history alone, and then go on from where they were. */
-export async function fillStream(flow: Flow, stream: Stream, query: StreamQuery): Promise<void> {
+export async function fillStream(flow: Flow, stream: Stream, query: StreamQuery, afterOrigin = 0): Promise<void> {
   const { ledger } = flow;
   const tables = ledger.catalog.downstream([stream]).filter((entity) => entity.kind === 'table');
   const clocks = tables.map((table) => ledger.stateOf(table).clock);
   for (const table of tables) ledger.setClock(table, null);
-  for await (const rows of history(flow, { source: query.source, rewinding: tables })) {
+  for await (const rows of history(flow, { source: query.source, rewinding: tables, afterOrigin })) {
     const written = await flow.write(stream, [query], new Map([[query.source, rows]]));
     if (written) await flow.propagate(new Map([[stream.name, written]]));
   }

@@ -1,12 +1,26 @@
+import { WarbleError } from '../../common/errors.js';
 import { recordCorrections } from '../../store/corrections.js';
+import { readPosition } from '../../store/positions.js';
 import type { Engine, EngineContext } from '../engine.js';
 import { EmbeddedMigrations } from './migrations.js';
+import { load } from './saved.js';
+import { reportStalls } from './stall-report.js';
 import { Subscriptions } from './subscription.js';
 import { Writer } from './writer.js';
 
 /** Runs `ksql/` on the store's own DuckDB. A batch and all that comes of it are one transaction. */
 export async function openEmbeddedEngine({ store, monitor }: EngineContext): Promise<Engine> {
-  const writer = new Writer(store, monitor.log);
+  const showStalls = reportStalls(monitor);
+  await store.read(async (session) => {
+    if ((await readPosition(session, 'engine:ksqldb')) !== undefined) {
+      throw new WarbleError(
+        `The data folder ${store.folder} belongs to the ksqldb engine.`,
+        'Add --engine ksqldb, or choose another folder with --data.',
+      );
+    }
+    showStalls((await load(session, 'engine:flow'))?.stalls ?? []);
+  });
+  const writer = new Writer(store, monitor.log, ({ stalls }) => showStalls(stalls));
   const subscriptions = new Subscriptions(store, writer);
   return {
     migrations: new EmbeddedMigrations(store, writer, monitor.log),

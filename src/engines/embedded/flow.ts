@@ -1,6 +1,6 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Stream, StreamQuery, Table } from '../../sql/plan/entities.js';
+import { type Entity, INPUT, type Query, type Stream, type StreamQuery, type Table } from '../../sql/plan/entities.js';
 import { logName, stateName } from '../../store/relations.js';
 import type { Session } from '../../store/session.js';
 import type { Ledger } from './ledger.js';
@@ -53,10 +53,12 @@ export class Flow {
   }
 
   async write(stream: Stream, queries: readonly StreamQuery[], arrivals: Arrivals): Promise<Rows | undefined> {
-    const selects = queries.flatMap(({ source, select }) => {
-      const rows = arrivals.get(source);
-      return rows ? [select(rows.sql)] : [];
-    });
+    const selects: string[] = [];
+    for (const query of queries) {
+      const rows = arrivals.get(query.source);
+      const sql = rows && (await this.untilStall(stream, query, rows));
+      if (sql) selects.push(query.select(sql));
+    }
     if (selects.length <= 1) return selects[0] ? this.append(stream, selects[0]) : undefined;
     // Record by record rather than query by query, or the order would depend on the batch size.
     const numbered = selects.map(
@@ -68,12 +70,14 @@ export class Flow {
     );
   }
 
-  async aggregate(table: Table, { sql, earliest, disorder }: Rows): Promise<void> {
+  async aggregate(table: Table, rows: Rows): Promise<void> {
+    const sql = await this.untilStall(table, table, rows);
+    if (!sql) return;
     const { lastOffset, streamTime, late } = this.ledger.progressOf(table);
     const state = this.ledger.stateOf(table);
     const clock = state.clock ?? 0;
     // A row's windows all end after it, so one that is behind by no more than the grace misses none.
-    const mayBeLate = table.window && Math.max(disorder, clock - earliest) > table.window.graceMs;
+    const mayBeLate = table.window && Math.max(rows.disorder, clock - rows.earliest) > table.window.graceMs;
     const position = { lastOffset, clock: mayBeLate ? clock : undefined };
     if (mayBeLate) {
       const [counted] = await this.transaction.rows<{ late: number }>(table.late(sql, position));
@@ -89,6 +93,18 @@ export class Flow {
     this.ledger.setClock(table, Math.max(clock, latest));
     state.newRows += times.length;
     state.newBatches++;
+  }
+
+  /** SQL for the rows that a query gets to see: none once it has stalled, and those before the row that stalls it. */
+  private async untilStall(entity: Entity, query: Query, { sql }: Rows): Promise<string | undefined> {
+    if (query.stallsWhen === undefined) return sql;
+    if (this.ledger.stallOf(entity, query)) return undefined;
+    const [fatal] = await this.transaction.rows<{ before: number; origin: number }>(`
+      SELECT "#row" - 1 AS before, _origin AS origin FROM (SELECT *, row_number() OVER () AS "#row" FROM ${sql}) ${INPUT}
+      WHERE ${query.stallsWhen} ORDER BY "#row" LIMIT 1`);
+    if (!fatal) return sql;
+    this.ledger.stalls.push({ name: entity.name, place: query.place, origin: fatal.origin });
+    return `(FROM ${sql} LIMIT ${fatal.before})`;
   }
 
   private async append(stream: Stream, select: string): Promise<Rows | undefined> {

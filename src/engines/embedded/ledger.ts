@@ -1,8 +1,8 @@
 import { Catalog } from '../../sql/catalog.js';
-import type { Entity, Table } from '../../sql/plan/entities.js';
+import type { Entity, Query, Table } from '../../sql/plan/entities.js';
 import { listRelations, type RelationProgress, saveProgress } from '../../store/relations.js';
 import type { Session } from '../../store/session.js';
-import { load, type Rewind, type SavedState, save, type TableState } from './saved.js';
+import { load, type Rewind, type SavedState, type Stall, save, type TableState } from './saved.js';
 
 type Statements = SavedState<'engine:statements'>['statements'];
 
@@ -21,6 +21,7 @@ export class Ledger {
   /** The `_origin` of the last record published. */
   origin: number;
   readonly rewinds: Rewind[];
+  stalls: Stall[];
   private readonly tables: Map<string, TableState>;
   private readonly changed = new Map<string, RelationProgress>();
 
@@ -32,6 +33,7 @@ export class Ledger {
   ) {
     this.origin = flow.origin;
     this.rewinds = flow.rewinds;
+    this.stalls = flow.stalls ?? [];
     this.tables = new Map(flow.tables.map((table) => [table.name, table]));
   }
 
@@ -50,6 +52,7 @@ export class Ledger {
     await save(transaction, 'engine:flow', {
       origin: this.origin,
       rewinds: this.rewinds,
+      stalls: this.stalls,
       tables: [...this.tables.values()],
     });
   }
@@ -80,12 +83,17 @@ export class Ledger {
   /** Notes that it has no rows. Its offsets go on from where they were. */
   reset(entity: Entity, lastOffset = this.progressOf(entity).lastOffset): void {
     this.tables.delete(entity.name);
+    this.stalls = this.stalls.filter(({ name }) => name !== entity.name);
     this.update(entity, {
       lastOffset,
       streamTime: null,
       closedThrough: null,
       late: entity.kind === 'table' ? 0 : null,
     });
+  }
+
+  stallOf({ name }: Entity, { place }: Query): Stall | undefined {
+    return this.stalls.find((stall) => stall.name === name && stall.place === place);
   }
 
   setClock(table: Table, clock: number | null): void {

@@ -15,6 +15,13 @@ export interface Rewind {
   topic?: string;
 }
 
+/** A query that has stopped for good, at the record with this `_origin`. `name` is what it writes. */
+export interface Stall {
+  name: string;
+  place: string;
+  origin: number;
+}
+
 export interface TableState {
   name: string;
   /** The stream time against which rows are late. Unlike the one in the table's progress, a replay moves it back. */
@@ -30,7 +37,7 @@ interface Saved {
   /** Every statement applied so far, with its variables filled in. The plans are made from these. */
   'engine:statements': { statements: (StatementText & { path: string })[] };
   'engine:migrations': { history: HistoryEntry[] };
-  'engine:flow': { origin: number; rewinds: Rewind[]; tables: TableState[] };
+  'engine:flow': { origin: number; rewinds: Rewind[]; tables: TableState[]; stalls?: Stall[] };
   /** `serial` tells which stream of that name `offset` belongs to. */
   [name: `subscription:${string}`]: { serial: number; offset: number; origin: number };
 }

@@ -60,6 +60,7 @@ async function carryOut(flow: Flow, change: Exclude<Change, { kind: 'warn' }>): 
         );
       }
       await tryWriters(flow, change.after);
+      await resumeStalled(flow, change.before, change.after);
       return register(flow, change.after);
     case 'drop': {
       const { entity, keptAs } = change;
@@ -104,6 +105,17 @@ async function create(flow: Flow, entity: Entity): Promise<void> {
     [entity.name],
   );
   ledger.reset(entity, Math.max(stored?.offset ?? 0, ledger.progressOf(entity).lastOffset));
+}
+
+/** A query that replaces a stalled one goes on from the row at which that stopped. */
+async function resumeStalled(flow: Flow, before: Stream, after: Stream): Promise<void> {
+  const { ledger } = flow;
+  const gone = before.writers.find((query) => !after.writers.includes(query));
+  const stall = gone && ledger.stallOf(before, gone);
+  if (!stall) return;
+  ledger.stalls = ledger.stalls.filter((other) => other !== stall);
+  const replacement = after.writers.find((query) => !before.writers.includes(query));
+  if (replacement) await fillStream(flow, after, replacement, stall.origin - 1);
 }
 
 const noRowsOf = (source: string): string => `(FROM ${logName(source)} LIMIT 0)`;

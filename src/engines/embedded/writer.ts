@@ -17,6 +17,7 @@ export class Writer {
   constructor(
     private readonly store: Store,
     private readonly log: Log,
+    private readonly onCommit: (ledger: Ledger) => void,
   ) {}
 
   /** For hints only, as its offsets run ahead of the store while a transaction does. Its catalog does not. */
@@ -58,6 +59,7 @@ export class Writer {
         await flow.ledger.save(transaction);
         return flow.ledger;
       });
+      this.onCommit(this.ledger);
     } catch (error) {
       this.ledger = undefined;
       throw error;

@@ -25,8 +25,8 @@ export function compileExpression(root: Expression, scope: Scope): Term {
   return compile(root);
 }
 
-/** The SQL of a WHERE or HAVING clause. */
-export function compileFilter(node: Expression, scope: Scope, clause: string): string {
+/** A WHERE or HAVING clause. */
+export function compileFilter(node: Expression, scope: Scope, clause: string): Term {
   // Only here may ROWTIME be compared with a time that a string spells, as in ROWTIME > '2020-05'.
   const withTimes: Scope = (inner) => {
     if (inner.kind !== 'comparison') return scope(inner);
@@ -38,7 +38,7 @@ export function compileFilter(node: Expression, scope: Scope, clause: string): s
       isText(side) ? timeLiteral(compileExpression(side, scope)) : compileExpression(side, scope);
     return compare(operator, compile(left), compile(right));
   };
-  return atLine(node.line, () => requireBoolean(compileExpression(node, withTimes), clause).sql);
+  return atLine(node.line, () => requireBoolean(compileExpression(node, withTimes), clause));
 }
 
 type Rule<Of> = (node: Of, compile: Compile, scope: Scope) => Term;

@@ -82,13 +82,19 @@ export function not(term: Term): Term {
 /** ksqlDB's wildcards do not match a line break, so the text must have just the line breaks that the pattern has. */
 export function like(text: Term, pattern: Term, escapeWith: string | undefined): Term {
   if (text.type.kind !== 'STRING' || pattern.type.kind !== 'STRING') invalid('LIKE needs a STRING on both sides.');
+  if (escapeWith !== undefined && escapeWith > '~') unsupported('an ESCAPE character outside ASCII');
   const breaks = (value: string): string => `len(regexp_extract_all(${value}, '[${LINE_ENDS}]'))`;
   const sql = share(text, (s) =>
     share(pattern, (p) => {
-      const matches =
-        escapeWith === undefined ? `${s} LIKE ${p}` : `TRY(like_escape(${s}, ${p}, ${quoteText(escapeWith)}))`;
+      const matches = escapeWith === undefined ? `${s} LIKE ${p}` : likeWithEscape(s, p, quoteText(escapeWith));
       return `(CASE WHEN ${matches} THEN ${breaks(s)} = ${breaks(p)} ELSE ${matches} END)`;
     }),
   );
   return Term.throwing(sql, BOOLEAN);
+}
+
+/** A pattern that ends halfway through an escape raises an error that TRY does not catch, so it is made null first. */
+function likeWithEscape(text: string, pattern: string, character: string): string {
+  const complete = `(length(${pattern}) - length(rtrim(${pattern}, ${character}))) % 2 = 0`;
+  return `like_escape(${text}, CASE WHEN ${complete} THEN ${pattern} END, ${character})`;
 }

@@ -27,13 +27,6 @@ export function callScalar(name: string, given: readonly Term[]): Term {
   if (name in AGGREGATES)
     invalid(`The aggregate ${name} belongs in the SELECT or HAVING of a query with GROUP BY, and not inside another.`);
   if (name === 'EXPLODE') invalid('EXPLODE belongs in the SELECT of a query without GROUP BY, and not inside another.');
-  if (
-    ['COALESCE', 'IFNULL'].includes(name) &&
-    given[name === 'IFNULL' ? 0 : 1]?.type.kind === 'NULL' &&
-    given.length === 2
-  ) {
-    invalid(`${name} needs a type for this NULL, as in CAST(NULL AS STRING).`);
-  }
   const {
     overload,
     args,

@@ -51,7 +51,9 @@ function match(takes: readonly Parameter[], given: readonly Term[]): Match | und
 
   const bound = given.flatMap(({ type }, index) => {
     const parameter = parameters[index];
-    if (type.kind === 'NULL' || !parameter?.match(/^T\b/)) return [];
+    if (!parameter?.match(/^T\b/)) return [];
+    // ksqlDB cannot bind T to a bare NULL.
+    if (type.kind === 'NULL') return [undefined];
     if (parameter === 'T[]') return [type.kind === 'ARRAY' ? type.item : undefined];
     if (parameter === 'T{}') return [type.kind === 'MAP' && type.key.kind === 'STRING' ? type.value : undefined];
     return [type];

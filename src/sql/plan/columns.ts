@@ -1,10 +1,10 @@
 import { quoteName } from '../../common/sql-text.js';
 import { invalid, unsupported } from '../errors.js';
-import { compileExpression, type Scope } from '../expressions/compile.js';
+import { compileExpression, compileFilter, type Scope } from '../expressions/compile.js';
 import { Term } from '../expressions/term.js';
 import type { Column, Expression, Select } from '../syntax/ast.js';
 import { BIGINT, checkNames, typeName } from '../types.js';
-import { INPUT, ROW_COLUMNS, type Stream } from './entities.js';
+import { INPUT, type Query, ROW_COLUMNS, type Stream } from './entities.js';
 
 export const WINDOW_BOUNDS = ['WINDOWSTART', 'WINDOWEND'];
 const SYSTEM_COLUMNS = ['ROWTIME', 'ROWPARTITION', 'ROWOFFSET', ...WINDOW_BOUNDS];
@@ -39,6 +39,15 @@ export function sourceScope(source: Stream, select: Select): Scope {
     const column =
       source.columns.find((candidate) => candidate.name === name) ?? invalid(`${source.name} has no column ${name}.`);
     return new Term(`${INPUT}.${quoteName(name)}`, column.type);
+  };
+}
+
+/** A query's WHERE, as SQL for the rows that it keeps and for those that stall it. */
+export function planFilter({ where }: Select, scope: Scope): { keeps: string } & Pick<Query, 'stallsWhen'> {
+  const term = where && compileFilter(where, scope, 'WHERE');
+  return {
+    keeps: `NOT _empty AND ${term ?? 'true'}`,
+    stallsWhen: term?.nullable ? `NOT _empty AND ${term} IS NULL AND NOT ${term.fails ?? 'false'}` : undefined,
   };
 }
 

@@ -1,6 +1,6 @@
 // Turns each CREATE and INSERT statement into what it defines.
 import { quoteName } from '../../common/sql-text.js';
-import { invalid, unsupported } from '../errors.js';
+import { invalid, type Place, unsupported } from '../errors.js';
 import type { Column, Statement } from '../syntax/ast.js';
 import { asDecimal, duckType, sameType, typeName, widerNumber } from '../types.js';
 import { checkColumns } from './columns.js';
@@ -37,7 +37,7 @@ export function derive(
   { name, relation, select, properties }: Of<'derive'>,
   source: Stream,
   sql: string,
-  line: number,
+  { path, line }: Place,
 ): Entity {
   checkProperties(properties);
   const { groupBy } = select;
@@ -52,11 +52,10 @@ export function derive(
     ...chooseFormats(properties, plan.columns, source),
     sql,
   };
+  const query = { source: source.name, place: `${path}:${line}`, stallsWhen: plan.stallsWhen };
   if ('view' in plan)
-    return time
-      ? unsupported('the TIMESTAMP property on a table')
-      : { kind: 'table', ...common, ...plan, source: source.name };
-  const writer = { inserts: false, source: source.name, select: retimed(plan, time) };
+    return time ? unsupported('the TIMESTAMP property on a table') : { kind: 'table', ...common, ...plan, ...query };
+  const writer = { ...query, inserts: false, select: retimed(plan, time) };
   return {
     kind: 'stream',
     ...common,
@@ -73,7 +72,7 @@ export function planInsert(
   { select, properties }: Of<'insert'>,
   source: Stream,
   target: Stream,
-  line: number,
+  { path, line }: Place,
 ): StreamQuery {
   checkProperties(properties, ['QUERY_ID']);
   if (target.readOnly) invalid(`${target.name} is a SOURCE stream, which is read-only.`);
@@ -89,6 +88,8 @@ export function planInsert(
     id: properties.get('QUERY_ID')?.toUpperCase(),
     inserts: true,
     source: source.name,
+    place: `${path}:${line}`,
+    stallsWhen: plan.stallsWhen,
     select: retimed(converted, target.time),
   };
 }

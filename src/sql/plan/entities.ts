@@ -46,11 +46,21 @@ export const ROW_COLUMNS = {
 /** What SQL calls the rows that it reads. */
 export const INPUT = '_in';
 
-export interface StreamQuery {
+export interface Query {
+  source: string;
+  /** The file and line of its statement. */
+  place: string;
+  /**
+   * SQL that is true of a row for which the WHERE is null, rather than true, false or an error, if there can be one.
+   * ksqlDB's query dies at such a row, and again at each retry.
+   */
+  stallsWhen: string | undefined;
+}
+
+export interface StreamQuery extends Query {
   /** `INSERT INTO` may be given one, by which `TERMINATE` stops it. */
   id?: string;
   inserts: boolean;
-  source: string;
   /** SQL for the rows that come of `input`, in its order, with all but their `_offset`. */
   select(input: string): string;
 }
@@ -63,9 +73,8 @@ export interface TablePosition {
 }
 
 /** A table is kept as partial results, one for each batch, key and window, which readers merge. */
-export interface Table extends Common {
+export interface Table extends Common, Query {
   kind: 'table';
-  source: string;
   window: Window | undefined;
   /** SQL for the partial results of `input`. `_time` is the latest time among the rows of each. */
   partials(input: string, position: TablePosition): string;

@@ -1,14 +1,14 @@
 import { quoteName } from '../../common/sql-text.js';
 import { invalid } from '../errors.js';
-import { compileExpression, compileFilter, type Scope } from '../expressions/compile.js';
+import { compileExpression, type Scope } from '../expressions/compile.js';
 import { Term } from '../expressions/term.js';
 import { type Column, type Expression, fingerprint, type Select } from '../syntax/ast.js';
 import { duckType, typeName } from '../types.js';
-import { columnOutputs, listOutputs, nameGenerator, type Output, sourceScope } from './columns.js';
-import { INPUT, keysOf, type Stream, valuesOf } from './entities.js';
+import { columnOutputs, listOutputs, nameGenerator, type Output, planFilter, sourceScope } from './columns.js';
+import { INPUT, keysOf, type Query, type Stream, valuesOf } from './entities.js';
 import { separateKeys } from './keys.js';
 
-export interface StreamPlan {
+export interface StreamPlan extends Pick<Query, 'stallsWhen'> {
   columns: Column[];
   select(input: string): string;
 }
@@ -18,7 +18,7 @@ export function planStream(select: Select, source: Stream, line: number): Stream
   if (select.window) invalid('WINDOW needs a GROUP BY.');
   if (select.having) invalid('HAVING needs a GROUP BY.', select.having.line);
   const columnScope = sourceScope(source, select);
-  const filter = select.where && compileFilter(select.where, columnScope, 'WHERE');
+  const { keeps, stallsWhen } = planFilter(select, columnScope);
   const { keys, values } = chooseOutputs(select, source, line);
 
   const exploded: Term[] = [];
@@ -39,9 +39,10 @@ export function planStream(select: Select, source: Stream, line: number): Stream
 
   const list = compiled.map(({ name, type, sql }) => `(${sql})::${duckType(type)} AS ${quoteName(name)}`);
   const items = exploded.map((array, index) => `, unnest(${array}) AS "#${index + 1}"`).join('');
-  const where = filter || items ? `WHERE NOT _empty AND ${filter ?? 'true'}` : '';
+  const where = select.where || items ? `WHERE ${keeps}` : '';
   return {
     columns: compiled.map(({ name, type, key }) => ({ name, type, key })),
+    stallsWhen,
     select: (input) =>
       `SELECT ${list.join(', ')}, ROWTIME, _post, _origin, _empty FROM (SELECT *${items} FROM ${input} ${INPUT} ${where}) ${INPUT}`,
   };

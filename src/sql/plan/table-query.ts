@@ -6,12 +6,12 @@ import { AGGREGATES, type Partial } from '../functions/aggregates.js';
 import { resolve } from '../functions/signature.js';
 import { type Expression, fingerprint, type Node, type Select } from '../syntax/ast.js';
 import { BIGINT, duckType } from '../types.js';
-import { columnOutputs, listOutputs, sourceScope, WINDOW_BOUNDS } from './columns.js';
+import { columnOutputs, listOutputs, planFilter, sourceScope, WINDOW_BOUNDS } from './columns.js';
 import { INPUT, type Stream, type Table } from './entities.js';
 import { separateKeys } from './keys.js';
 import { assignWindows, countLate } from './windows.js';
 
-export type TablePlan = Pick<Table, 'columns' | 'window' | 'partials' | 'late' | 'merged' | 'view'>;
+export type TablePlan = Pick<Table, 'columns' | 'window' | 'stallsWhen' | 'partials' | 'late' | 'merged' | 'view'>;
 
 /** The aggregates of one query, as they are met in its SELECT and HAVING. */
 class Aggregates {
@@ -61,7 +61,7 @@ export function planTable(select: Select, groupBy: readonly Expression[], source
   if (select.partitionBy) invalid('A query cannot have both GROUP BY and PARTITION BY.');
   if (source.valueFormat.name === 'KAFKA') invalid(`GROUP BY cannot read the KAFKA value format of ${source.name}.`);
   const rowScope = sourceScope(source, select);
-  const filter = select.where ? compileFilter(select.where, rowScope, 'WHERE') : 'true';
+  const { keeps, stallsWhen } = planFilter(select, rowScope);
   const keys = groupBy.map((key) => storable(compileExpression(key, rowScope)));
   const outputs = separateKeys(listOutputs(select, source, columnOutputs(source.columns, line)), groupBy, 'GROUP BY');
 
@@ -108,7 +108,7 @@ export function planTable(select: Select, groupBy: readonly Expression[], source
   ];
   const rows = (input: string, lastOffset: number): string => `
     SELECT *, ${lastOffset} + row_number() OVER () AS _offset
-    FROM (SELECT ${inputs.join(', ')}, ROWTIME AS _time FROM ${input} ${INPUT} WHERE NOT _empty AND ${filter})
+    FROM (SELECT ${inputs.join(', ')}, ROWTIME AS _time FROM ${input} ${INPUT} WHERE ${keeps})
     WHERE ${keyNames.map((key) => `${key} IS NOT NULL`).join(' AND ')}`;
   const grouped = (from: string, sql: (partial: Partial, column: string) => string): string => {
     const partials = aggregates.partials.map(
@@ -122,6 +122,7 @@ export function planTable(select: Select, groupBy: readonly Expression[], source
   return {
     columns: columns.map(({ name, key, term }) => ({ name, key, type: term.type })),
     window,
+    stallsWhen,
     partials: (input, { lastOffset, clock }) =>
       grouped(
         `(${window ? assignWindows(rows(input, lastOffset), window, clock) : rows(input, lastOffset)})`,

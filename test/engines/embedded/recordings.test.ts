@@ -31,7 +31,7 @@ async function contents(store, { name, kind, columns }) {
     .sort();
 }
 
-async function expectRecording(sql, recording, batchSize, shape) {
+async function expectRecording(sql, recording, batchSize, shape = undefined) {
   const { engine, store } = await openEngine(sql);
   for (const lines of chunks(recorded(recording, 'input'), batchSize)) {
     const records = {
@@ -56,7 +56,7 @@ async function expectRecording(sql, recording, batchSize, shape) {
     ]);
     compared.push(relation.name);
   }
-  expect(compared).toHaveLength(10);
+  return compared.length;
 }
 
 describeWithShared('the recordings of a real ksqlDB', () => {
@@ -70,9 +70,11 @@ describeWithShared('the recordings of a real ksqlDB', () => {
     ['sample-2019', 10_000],
     ['boulder-late', 97],
     ['boulder-late', 10_000],
-  ])('%s, in batches of %i', (recording, size) => expectRecording(pipeline(), recording, size));
+  ])('%s, in batches of %i', async (recording, size) => {
+    expect(await expectRecording(pipeline(), recording, size)).toBe(10);
+  });
 
-  it.each(['sample-2019', 'boulder-late'])('%s, through ksql/ as posts of a known shape', (recording) =>
-    expectRecording(projectSql(), recording, 5000, POST_SHAPE),
-  );
+  it.each(['sample-2019', 'boulder-late'])('%s, through ksql/ as posts of a known shape', async (recording) => {
+    expect(await expectRecording(projectSql(), recording, 5000, POST_SHAPE)).toBe(10);
+  });
 });

@@ -7,6 +7,7 @@ import { readMigrations } from '../../../src/migrations/files.js';
 import { listRelations } from '../../../src/store/relations.js';
 import { Store } from '../../../src/store/store.js';
 import { testMonitor } from '../../support/fixtures.js';
+import { seededRandom } from '../../support/random.js';
 
 export const VARIABLES = { partitions: '1', retention_ms: '-1' };
 export const projectSql = () =>
@@ -58,3 +59,18 @@ export async function openEngine(sql = '', folder = undefined, options = {}) {
 export function* chunks(items, size) {
   for (let start = 0; start < items.length; start += size) yield items.slice(start, start + size);
 }
+
+/** Gives whole numbers below a limit, the same ones for the same seed. */
+export function seeded(seed) {
+  const random = seededRandom(seed);
+  return (limit) => Math.floor(random() * limit);
+}
+
+export const EVENTS = `CREATE STREAM events (t BIGINT, id STRING, k STRING, v INT, x DOUBLE)
+  WITH (KAFKA_TOPIC = 'events', VALUE_FORMAT = 'JSON', TIMESTAMP = 't');`;
+
+/** A table that counts a stream's rows in windows of 10 ms, with no grace. */
+export const counting = (name, source) => `CREATE TABLE ${name} AS SELECT k, COUNT(*) AS n FROM ${source}
+  WINDOW TUMBLING (SIZE 10 MILLISECONDS, GRACE PERIOD 0 MILLISECONDS) GROUP BY k;`;
+
+export const eventsAt = (...times) => times.map((t) => ({ t, id: `e${t}`, k: 'a', v: t }));
