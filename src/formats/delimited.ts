@@ -70,6 +70,13 @@ class Parser {
     const rows: Row[] = [];
     let start = 0;
     while (start < this.text.length && rows.length < mostRows) {
+      const newline = this.text[start] === '\r' ? start + 1 : start;
+      if (this.text[newline] === '\n' && !this.isSkipping) {
+        // An empty line costs no more than this, however many there are.
+        start = newline + 1;
+        this.line++;
+        continue;
+      }
       const parsed = this.isSkipping ? undefined : this.bestReading(start);
       const isTooLong = (typeof parsed === 'object' ? parsed.end : this.text.length) - start > MAX_RECORD_BYTES;
       if (parsed === 'unfinished' && !isTooLong) break;

@@ -21,7 +21,7 @@ export class ColumnEvidence {
   add(picks: Picks, reading: Reading): void {
     const id = cellId(picks.id?.value, reading);
     const time = writtenTime(picks);
-    if (!this.isOrderSettled) {
+    if (!this.isOrderSettled && !/^\d{4}/.test(String(time))) {
       const orders = [orderShownBy(time) ?? orderShownBy(time, timeInId(id)), orderShownBy(picks.joined?.value)];
       for (const order of orders) if (order) this.votes[order]++;
     }

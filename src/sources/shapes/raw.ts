@@ -75,12 +75,13 @@ function authorOf(user: Fields, reading: Reading): Author {
   };
 }
 
-/** The key of the connector's tombstone, whose value is null. */
+/** The key of the connector's tombstone, whose value is null. Warble's sinks add the network when it is not X. */
 export const rawTombstone: Shape = {
-  matches: (record) => record.StatusId !== undefined && Object.keys(record).length === 1,
+  matches: (record) =>
+    record.StatusId !== undefined && Object.keys(record).every((name) => name === 'StatusId' || name === 'Network'),
   read(record, reading) {
     const id = idOf(record.StatusId, reading);
     if (!id) throw new Error('the deletion has no exact id');
-    reading.corrections.push({ kind: 'delete', network: DEFAULT_NETWORK, id });
+    reading.corrections.push({ kind: 'delete', network: textOf(record.Network) ?? DEFAULT_NETWORK, id });
   },
 };

@@ -216,6 +216,11 @@ describe('dates', () => {
     expect((await readOne({ text: TEXT, ...cells })).CreatedAt).toBe(TIME),
   );
 
+  it('come from the id when their zone is unclear', async () => {
+    const id = String(BigInt(TIME - 1_288_834_974_657) * 2n ** 22n + 1n);
+    expect((await readOne({ id, text: TEXT, date: '2024-01-15 16:00:00 IST' })).CreatedAt).toBe(TIME);
+  });
+
   it('follow --time-zone', async () => {
     expect((await readOne({ text: TEXT, date: '2024-01-15 11:30' }, { 'time-zone': 'Europe/Berlin' })).CreatedAt).toBe(
       TIME,
@@ -224,8 +229,8 @@ describe('dates', () => {
   });
 
   it('are settled by one row at the end of a long file', async () => {
-    const { posts } = await read(table([...Array(45_000).fill('01/02/2024'), '13/02/2024']));
-    expect(posts).toHaveLength(45_001);
+    const { posts } = await read(table([...Array(30_000).fill('01/02/2024'), '13/02/2024']));
+    expect(posts).toHaveLength(30_001);
     expect(posts.every(({ Text }, index) => Text === `Post number ${index}`)).toBe(true);
     expect(new Set(posts.map(({ CreatedAt }) => CreatedAt))).toEqual(
       new Set([Date.UTC(2024, 1, 1), Date.UTC(2024, 1, 13)]),

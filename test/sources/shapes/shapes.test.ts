@@ -207,6 +207,17 @@ describe('other messages', () => {
     ['['.repeat(100_000), /nested deeper than the limit/],
   ])('names the cause of a refusal (%#)', (record, cause) => expect(() => find(record)).toThrow(cause));
 
+  it('reads the deletion that a sink passes on', () => {
+    const id = `at://${DID}/app.bsky.feed.post/r1`;
+    expect(find({ StatusId: id, Network: 'bluesky' }).corrections).toEqual([
+      { kind: 'delete', network: 'bluesky', id },
+    ]);
+  });
+
+  it('keeps a small live id, so that a repeated message is a duplicate', () => {
+    expect(postOf({ id: 5, text: 'Hello there' }).Id).toBe('5');
+  });
+
   it('gives a bare live text an id and the present time', () => {
     const before = Date.now();
     const post = postOf({ text: 'Hello there' });

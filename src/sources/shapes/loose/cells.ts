@@ -6,9 +6,13 @@ import type { Post } from '../../../post/post.js';
 import { pointOf, textOf } from '../values.js';
 import type { Pick } from './picker.js';
 
+/** ASCII, with nothing in it that could need mending. */
+const PLAIN = /^(?!b?['"])[ -;=-~]*$/;
+
 export function cellText(value: unknown): string | undefined {
   if (typeof value === 'number') return String(value);
   if (typeof value !== 'string') return undefined;
+  if (PLAIN.test(value)) return textOf(value.trim());
   // An apostrophe in front stops a spreadsheet from running the text as a formula.
   const text = decodePythonBytes(value)
     .replace(/^'(?=[=+@-])/, '')

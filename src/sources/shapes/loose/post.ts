@@ -64,7 +64,7 @@ function trustedId({ id: pick, url }: Picks, reading: Reading, trust: IdTrust): 
     cellId(pick?.value, reading) ?? (String(url?.value).startsWith('at://') ? cellText(url?.value) : undefined);
   if (id === undefined || !pick || pick.rank === CHOSEN) return id;
   if (trust === 'not-ids' || (trust === 'some-rounded' && looksRounded(id))) return undefined;
-  return looksLikeRowNumber(id, pick.column) ? undefined : id;
+  return !reading.isLive && looksLikeRowNumber(id, pick.column) ? undefined : id;
 }
 
 function networkOf({ network }: Picks, id: string | undefined, link: string | undefined): string {
@@ -117,8 +117,9 @@ function timeOf(picks: Picks, id: string | undefined, reading: Reading): number 
   const zone = cellText(picks.zone?.value) ?? '';
   const isOffset = /^[+-]\d|^(?:utc|gmt)/i.test(zone) && fixedOffset(zone) !== undefined;
   const options = isOffset ? { ...reading.options, timeZone: zone } : reading.options;
-  const fromId = timeInId(id);
-  if (fromId !== undefined && parseDate(written, options) === 'unclear-zone') return fromId - (fromId % SECOND);
+  const isUnclear = /[a-z]{2}/i.test(String(written)) && parseDate(written, options) === 'unclear-zone';
+  const fromId = isUnclear ? timeInId(id) : undefined;
+  if (fromId !== undefined) return fromId - (fromId % SECOND);
   return postTime(written, reading, options);
 }
 
