@@ -4,7 +4,7 @@ import { readLabelled } from '../sentiment/files/labelled.js';
 import { VECTORS } from '../sentiment/settings.js';
 import type { Dataset } from '../sentiment/training/example.js';
 import { FROM_STREAM, TRAINING_SETTINGS, UPLOADS } from '../sentiment/training/settings.js';
-import type { About } from '../sentiment/training/train.js';
+import type { TrainedModel } from '../sentiment/training/train.js';
 import { trainAndSave } from '../sentiment/training/train-and-save.js';
 import { fileOptionsOf, LABELLED_FILE_SETTINGS } from './labelled-files.js';
 import { WORKSPACE_SETTINGS, type WorkspaceContext, withWorkspace } from './workspace.js';
@@ -15,7 +15,7 @@ export const TRAIN_SETTINGS = [...TRAINING_SETTINGS, VECTORS, ...LABELLED_FILE_S
 export function trainModel(
   paths: readonly string[],
   context: WorkspaceContext,
-): Promise<{ path: string; about: About }> {
+): Promise<TrainedModel & { path: string }> {
   const { settings, monitor } = context;
   const files = fileOptionsOf(context);
   const { progress, labels } = files;

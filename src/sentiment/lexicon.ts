@@ -1,8 +1,9 @@
 import { explainByOmission } from './explain.js';
 import { inContext } from './features/words.js';
 import { type Score, type Scorer, unscored } from './scorer.js';
+import { describe, foldedOf } from './text/characters.js';
 import { hashText } from './text/hash.js';
-import { BUT, CAPITALS, MAX_WORD_LENGTH, STRETCHED, Tokens, WORD } from './text/tokens.js';
+import { BUT, CAPITALS, MAX_TOKENS, STRETCHED, Tokens, WORD } from './text/tokens.js';
 import { loadValences } from './text/valences.js';
 
 const NAME = 'lexicon';
@@ -21,13 +22,19 @@ const DEGREES = new Map([
   ...scaling(1 / EMPHASIS, 'almost bit fairly kinda less little partly slightly somewhat sorta'),
 ]);
 
+/** A word in another script is not neutral: the lexicon just cannot read it. */
+const startsInLatin = ({ text, starts }: Tokens, index: number): boolean =>
+  foldedOf(describe(text.codePointAt(starts[index] ?? 0) ?? 0)) < 0x80;
+
 /** Adds up the ratings of a text's words, with rules for negation, emphasis and "but". It needs no training. */
 export async function openLexiconScorer(): Promise<Scorer> {
   const valences = await loadValences();
   const tokens = new Tokens();
+  const ratings = new Float32Array(MAX_TOKENS);
 
   function weigh(text: string): { sum: number; strength: number; words: number } {
-    const { count, hashes, kinds, flags, letters } = tokens.read(text);
+    const { count, hashes, kinds, flags } = tokens.read(text);
+    valences.lookUp(hashes, count, ratings);
     let sum = 0;
     let strength = 0;
     let words = 0;
@@ -35,8 +42,8 @@ export async function openLexiconScorer(): Promise<Scorer> {
       const hash = hashes[index] ?? 0;
       // What follows "but" is what the writer means.
       if (hash === BUT) sum /= 2;
-      let valence = inContext(tokens, index, valences.first(hash));
-      if (valence !== 0 || (kinds[index] === WORD && (letters[index * MAX_WORD_LENGTH] ?? 0) < 0x80)) words++;
+      let valence = inContext(tokens, index, ratings[index] ?? 0);
+      if (valence !== 0 || (kinds[index] === WORD && startsInLatin(tokens, index))) words++;
       if (valence === 0) continue;
       if ((flags[index] ?? 0) & (CAPITALS | STRETCHED)) valence *= EMPHASIS;
       valence *= DEGREES.get(hashes[index - 1] ?? 0) ?? 1;

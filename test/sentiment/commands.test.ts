@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { packagePath } from '../../src/common/paths.js';
 import { warble, warbleJson } from '../support/cli.js';
 import { tempFile, tempFolder } from '../support/fixtures.js';
 import { describeWithShared, sharedPath } from '../support/shared.js';
@@ -85,8 +85,7 @@ describe('the recipe embedding', () => {
   });
 
   it('uses tfjs-node where it is installed', async () => {
-    const path = (name) => JSON.stringify(createRequire(import.meta.url).resolve(`@tensorflow/${name}`));
-    const env = installNative(`module.exports = require(${path('tfjs-core')}); require(${path('tfjs-backend-cpu')});`);
+    const env = installNative(`module.exports = require(${JSON.stringify(packagePath('dist/data/tensorflow.cjs'))});`);
     expect(await train({ env })).toMatchObject({
       code: 0,
       stderr: expect.stringContaining('Using @tensorflow/tfjs-node'),

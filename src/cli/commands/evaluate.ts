@@ -1,4 +1,5 @@
 import { listSetting } from '../../common/setting.js';
+import { fileOptionsOf, LABELLED_FILE_SETTINGS } from '../../pipeline/labelled-files.js';
 import { JSON_OUTPUT } from '../../pipeline/settings.js';
 import { type Evaluation, evaluate } from '../../sentiment/evaluation/evaluate.js';
 import { describeEvaluations } from '../../sentiment/evaluation/report.js';
@@ -6,7 +7,6 @@ import { readLabelled } from '../../sentiment/files/labelled.js';
 import { openScorer } from '../../sentiment/index.js';
 import { MODEL, SCORER_OPTIONS } from '../../sentiment/settings.js';
 import type { Command } from '../command.js';
-import { fileOptionsOf, LABELLED_FILE_SETTINGS } from '../labelled-files.js';
 
 const MODELS = listSetting(MODEL.name, 'NAME|FILE', MODEL.help, [MODEL.fallback]);
 

@@ -2,12 +2,12 @@ import { writeToStream } from '../../common/destination.js';
 import { toJson } from '../../common/json.js';
 import { toggleSetting } from '../../common/setting.js';
 import { printableLine } from '../../export/control-characters.js';
+import { fileOptionsOf, TEXT_FILE_SETTINGS } from '../../pipeline/labelled-files.js';
 import { JSON_OUTPUT } from '../../pipeline/settings.js';
 import { readArguments } from '../../sentiment/files/texts.js';
 import { MODEL, openScorer, SCORER_SETTINGS } from '../../sentiment/index.js';
 import type { Score, WeightedWord } from '../../sentiment/scorer.js';
 import type { Command } from '../command.js';
-import { fileOptionsOf, TEXT_FILE_SETTINGS } from '../labelled-files.js';
 
 const AS_TEXT = toggleSetting('as-text', 'Take every argument as a text, even one that names a file');
 const EXPLAIN = toggleSetting('explain', "Give the words that weighed most for a file's texts too");

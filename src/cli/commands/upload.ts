@@ -1,11 +1,11 @@
 import { formatCount } from '../../common/format.js';
 import { upload } from '../../jobs/labelled-stream.js';
+import { fileOptionsOf, LABELLED_FILE_SETTINGS } from '../../pipeline/labelled-files.js';
 import { WORKSPACE_SETTINGS, withWorkspace } from '../../pipeline/workspace.js';
 import { LABELLED_TOPIC } from '../../post/topics.js';
 import { readLabelled } from '../../sentiment/files/labelled.js';
 import type { Dataset } from '../../sentiment/training/example.js';
 import type { Command } from '../command.js';
-import { fileOptionsOf, LABELLED_FILE_SETTINGS } from '../labelled-files.js';
 
 export const command: Command = {
   arguments: '<file...>',

@@ -1,11 +1,11 @@
 import { writeToStream } from '../../common/destination.js';
 import { UsageError } from '../../common/errors.js';
+import { fileOptionsOf, LABELLED_FILE_SETTINGS } from '../../pipeline/labelled-files.js';
 import { readLabelled } from '../../sentiment/files/labelled.js';
 import { VECTORS } from '../../sentiment/settings.js';
 import { readWordVectors } from '../../sentiment/text/word-vectors.js';
 import { vectorCsv } from '../../sentiment/training/vector-csv.js';
 import type { Command } from '../command.js';
-import { fileOptionsOf, LABELLED_FILE_SETTINGS } from '../labelled-files.js';
 
 export const command: Command = {
   arguments: '<file>',

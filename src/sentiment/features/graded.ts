@@ -1,6 +1,6 @@
 import { hashPair, hashText } from '../text/hash.js';
 import type { KeyedRows } from '../text/keyed-rows.js';
-import { BUT, CAPITALISED, CAPITALS, FACE, HASHTAG, STRETCHED, Tokens } from '../text/tokens.js';
+import { BUT, CAPITALISED, CAPITALS, FACE, HASHTAG, MAX_TOKENS, STRETCHED, Tokens } from '../text/tokens.js';
 import { type Extractor, Features } from './features.js';
 import { sumVectors } from './vectors.js';
 import { balanceKey, bigramKey, faceKey, inContext, ratingKey, wordKey } from './words.js';
@@ -67,6 +67,10 @@ export function gradedFeatures({ valences, leanings, vectors }: WordKnowledge): 
   const tokens = new Tokens();
   const features = new Features();
   const [felt, wordLeanings, bigramLeanings] = [new Summary(), new Summary(), new Summary()];
+  const ratings = new Float32Array(MAX_TOKENS);
+  // For each token: its word, and then its bigram.
+  const grams = new Int32Array(2 * MAX_TOKENS);
+  const gramLeanings = new Float32Array(2 * MAX_TOKENS);
   const vectorSum = new Float64Array(vectors?.width ?? 0);
 
   function addRated(index: number, valence: number, scale: number): void {
@@ -91,6 +95,12 @@ export function gradedFeatures({ valences, leanings, vectors }: WordKnowledge): 
 
   return (text) => {
     const { count, hashes, kinds, flags } = tokens.read(text);
+    for (let index = 0; index < count; index++) {
+      grams[2 * index] = wordKey(tokens, index);
+      grams[2 * index + 1] = index > 0 ? bigramKey(tokens, index) : 0;
+    }
+    leanings?.lookUp(grams, 2 * count, gramLeanings);
+    valences.lookUp(hashes, count, ratings);
     // A word counts for more in a short text.
     const scale = Math.sqrt(Math.sqrt(USUAL_TOKENS / Math.max(count, 4)));
     let isAfterBut = false;
@@ -99,17 +109,15 @@ export function gradedFeatures({ valences, leanings, vectors }: WordKnowledge): 
       const hash = hashes[index] ?? 0;
       const kind = kinds[index] ?? 0;
       const style = flags[index] ?? 0;
-      const word = wordKey(tokens, index);
       const isName = index > 0 && (style & (CAPITALISED | CAPITALS)) === CAPITALISED;
-      features.add(word, isName ? NAME * scale : scale, kind <= FACE);
-      wordLeanings.add(leanings?.first(word) ?? 0, isAfterBut);
+      features.add(grams[2 * index] ?? 0, isName ? NAME * scale : scale, kind <= FACE);
+      wordLeanings.add(gramLeanings[2 * index] ?? 0, isAfterBut);
       if (index > 0) {
-        const bigram = bigramKey(tokens, index);
-        features.add(bigram, BIGRAM * scale);
-        bigramLeanings.add(leanings?.first(bigram) ?? 0, isAfterBut);
+        features.add(grams[2 * index + 1] ?? 0, BIGRAM * scale);
+        bigramLeanings.add(gramLeanings[2 * index + 1] ?? 0, isAfterBut);
       }
       if (style & EMPHASES) features.add(hashPair(hashPair(STYLE, kind), style & EMPHASES), CONTEXT * scale);
-      const valence = valences.first(hash);
+      const valence = ratings[index] ?? 0;
       if (valence !== 0) addRated(index, valence, scale);
       felt.add(inContext(tokens, index, valence), isAfterBut);
       isAfterBut ||= hash === BUT;

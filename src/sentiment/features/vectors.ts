@@ -7,13 +7,11 @@ export type Vectorizer = (text: string) => Float32Array | undefined;
 /** Adds up the vectors of the tokens in `sum`, and returns how many had one. */
 export function sumVectors(tokens: Tokens, vectors: KeyedRows, sum: Float64Array): number {
   const { width, values } = vectors;
-  let found = 0;
-  sum.fill(0);
-  for (let index = 0; index < tokens.count; index++) {
-    const offset = vectors.offsetOf(tokens.hashes[index] ?? 0);
-    if (offset < 0) continue;
-    found++;
-    for (let axis = 0; axis < width; axis++) sum[axis] = (sum[axis] ?? 0) + (values[offset + axis] ?? 0);
+  const { count: found, rows } = vectors.find(tokens.hashes, tokens.count);
+  for (let axis = 0; axis < width; axis++) {
+    let total = 0;
+    for (let index = 0; index < found; index++) total += values[(rows[index] ?? 0) * width + axis] ?? 0;
+    sum[axis] = total;
   }
   return found;
 }

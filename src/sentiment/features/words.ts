@@ -1,6 +1,6 @@
 import { hashPair, hashText } from '../text/hash.js';
 import type { KeyedRows } from '../text/keyed-rows.js';
-import { FACE, NEGATED, Tokens } from '../text/tokens.js';
+import { FACE, MAX_TOKENS, NEGATED, Tokens } from '../text/tokens.js';
 import { type Extractor, Features } from './features.js';
 
 const NOT = hashText('<negated>');
@@ -46,8 +46,10 @@ export function balanceKey(good: number, bad: number): number {
 export function wordFeatures(valences: KeyedRows): Extractor {
   const tokens = new Tokens();
   const features = new Features();
+  const ratings = new Float32Array(MAX_TOKENS);
   return (text) => {
     tokens.read(text);
+    valences.lookUp(tokens.hashes, tokens.count, ratings);
     features.count = 0;
     let good = 0;
     let bad = 0;
@@ -55,7 +57,7 @@ export function wordFeatures(valences: KeyedRows): Extractor {
       const kind = tokens.kinds[index] ?? 0;
       features.addOnce(wordKey(tokens, index), kind <= FACE);
       if (index > 0) features.addOnce(bigramKey(tokens, index));
-      const valence = valences.first(tokens.hashes[index] ?? 0);
+      const valence = ratings[index] ?? 0;
       if (valence === 0) continue;
       features.addOnce(ratingKey(tokens, index, valence), true);
       if (kind === FACE) features.addOnce(faceKey(valence));

@@ -11,7 +11,7 @@ export function weightedSum(
   bias: Float32Array,
 ): Classifier {
   const logits = new Float64Array(classes.length);
-  const rows = weights.values;
+  const cells = weights.values;
   const hasThird = classes.length === 3;
   return {
     classes,
@@ -21,14 +21,15 @@ export function weightedSum(
       let second = bias[1] ?? 0;
       let third = bias[2] ?? 0;
       let known = 0;
-      for (let index = 0; index < count; index++) {
-        const offset = weights.offsetOf(keys[index] ?? 0);
-        if (offset < 0) continue;
-        const value = values[index] ?? 0;
-        known |= telling[index] ?? 0;
-        first += value * (rows[offset] ?? 0);
-        second += value * (rows[offset + 1] ?? 0);
-        if (hasThird) third += value * (rows[offset + 2] ?? 0);
+      const { count: found, rows, positions } = weights.find(keys, count);
+      for (let index = 0; index < found; index++) {
+        const offset = (rows[index] ?? 0) * weights.width;
+        const position = positions[index] ?? 0;
+        const value = values[position] ?? 0;
+        known |= telling[position] ?? 0;
+        first += value * (cells[offset] ?? 0);
+        second += value * (cells[offset + 1] ?? 0);
+        if (hasThird) third += value * (cells[offset + 2] ?? 0);
       }
       logits[0] = first;
       logits[1] = second;

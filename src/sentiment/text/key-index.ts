@@ -1,7 +1,7 @@
 import { randomInt } from 'node:crypto';
 
 // A multiplier that no file or post can know keeps their keys from being chosen to collide. Rows do not depend on it.
-const SPREAD = randomInt(2 ** 31) * 2 + 1;
+const SPREAD = (randomInt(2 ** 31) << 1) | 1;
 
 /** Numbers 32-bit keys from 0, in order of arrival. It is several times smaller and faster than a `Map`. */
 export class KeyIndex {
@@ -27,6 +27,14 @@ export class KeyIndex {
     return (this.slots[this.slotOf(key) + 1] ?? 0) - 1;
   }
 
+  /** Finds the first `count` keys at once. Most of a look-up is a wait for memory, and here the waits overlap. */
+  findAll(keys: Int32Array, count: number, rows: Int32Array): void {
+    const { slots } = this;
+    // No read of this loop depends on another, and each brings its slot into the cache.
+    for (let index = 0; index < count; index++) rows[index] = slots[this.homeOf(keys[index] ?? 0) + 1] ?? 0;
+    for (let index = 0; index < count; index++) rows[index] = rows[index] === 0 ? -1 : this.find(keys[index] ?? 0);
+  }
+
   /** The key's row, which is `size - 1` if the key is new. */
   add(key: number): number {
     const slot = this.slotOf(key);
@@ -48,10 +56,14 @@ export class KeyIndex {
     return keys;
   }
 
+  private homeOf(key: number): number {
+    const mixed = Math.imul(key, SPREAD);
+    return (Math.imul(mixed ^ (mixed >>> 16), 0x9e3779b1) >>> this.shift) << 1;
+  }
+
   private slotOf(key: number): number {
     const { slots } = this;
-    const mixed = Math.imul(key, SPREAD);
-    let slot = (Math.imul(mixed ^ (mixed >>> 16), 0x9e3779b1) >>> this.shift) << 1;
+    let slot = this.homeOf(key);
     while (slots[slot + 1] !== 0 && slots[slot] !== key) slot = (slot + 2) & (slots.length - 1);
     return slot;
   }

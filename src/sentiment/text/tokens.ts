@@ -19,7 +19,7 @@ export const CAPITALISED = 16;
 
 /** The rest of a longer text is not read. */
 export const MAX_TOKENS = 1024;
-export const MAX_WORD_LENGTH = 32;
+const MAX_WORD_LENGTH = 32;
 const NEGATION_REACH = 4;
 
 const NEGATORS = new Set(
@@ -63,9 +63,6 @@ export class Tokens {
   readonly flags = new Uint8Array(MAX_TOKENS);
   readonly starts = new Int32Array(MAX_TOKENS);
   readonly ends = new Int32Array(MAX_TOKENS);
-  /** A word's plain letters start at its index times `MAX_WORD_LENGTH`. */
-  readonly letters = new Int32Array(MAX_TOKENS * MAX_WORD_LENGTH);
-  readonly lengths = new Uint8Array(MAX_TOKENS);
   private negatedFor = 0;
 
   read(original: string): this {
@@ -135,8 +132,7 @@ export class Tokens {
   }
 
   private readWord(start: number, given: number): number {
-    const { text, letters } = this;
-    const base = this.count * MAX_WORD_LENGTH;
+    const { text } = this;
     let flags = given;
     let hash = HASH_START;
     let length = 0;
@@ -146,6 +142,18 @@ export class Tokens {
     let repeats = 0;
     let at = start;
     while (at < text.length) {
+      const unit = text.charCodeAt(at);
+      // A short cut for nearly every character: a space, or a to z.
+      if (unit === 0x20) break;
+      if (unit >= 0x61 && unit <= 0x7a && unit !== last && length < MAX_WORD_LENGTH) {
+        length++;
+        last = unit;
+        hash = hashStep(hash, unit);
+        lastKind = LOWER;
+        repeats = 0;
+        at++;
+        continue;
+      }
       const point = text.codePointAt(at) ?? 0;
       const description = describe(point);
       const kind = kindOf(description);
@@ -162,7 +170,7 @@ export class Tokens {
       if (repeats >= 2) flags |= STRETCHED;
       else if (length < MAX_WORD_LENGTH) {
         if (kind === UPPER && capitals++ === length) flags |= CAPITALISED;
-        letters[base + length++] = folded;
+        length++;
         hash = hashStep(hash, folded);
       }
     }
@@ -173,7 +181,6 @@ export class Tokens {
       this.negatedFor--;
     }
     if (NEGATORS.has(hash)) this.negatedFor = NEGATION_REACH;
-    this.lengths[this.count] = length;
     return this.push(hash, WORD, flags, start, at);
   }
 

@@ -46,11 +46,11 @@ export async function fitLogisticRegression(
   function readInputs(text: string): void {
     const { count, keys, values } = extract(text);
     active.length = inputs.length = 0;
-    for (let index = 0; index < count; index++) {
-      const row = weights.offsetOf(keys[index] ?? 0) / width;
-      if (row < 0) continue;
+    const found = weights.find(keys, count);
+    for (let index = 0; index < found.count; index++) {
+      const row = found.rows[index] ?? 0;
       active.push(row);
-      inputs.push((values[index] ?? 0) * (scales[row] ?? 1));
+      inputs.push((values[found.positions[index] ?? 0] ?? 0) * (scales[row] ?? 1));
     }
     active.push(biasRow);
     inputs.push(1);

@@ -1,7 +1,9 @@
+import { createRequire } from 'node:module';
 import type * as Core from '@tensorflow/tfjs-core';
 import { messageOf } from '../../common/errors.js';
 import type { Log } from '../../common/monitor.js';
 import { findOptional, loadOptional } from '../../common/optional.js';
+import { packagePath } from '../../common/paths.js';
 
 export type TensorFlow = typeof Core;
 
@@ -20,8 +22,8 @@ export async function loadTensorFlow(log: Log): Promise<TensorFlow> {
       log.warn(`Training without ${NATIVE}: ${messageOf(error).split('\n')[0]}`);
     }
   }
-  const plain = await import('@tensorflow/tfjs-core');
-  await import('@tensorflow/tfjs-backend-cpu');
+  // scripts/build-tensorflow.mjs bundles it.
+  const plain: TensorFlow = createRequire(import.meta.url)(packagePath('dist/data/tensorflow.cjs'));
   // This silences a banner that advertises the native build.
   plain.env().set('PROD', true);
   await plain.setBackend('cpu');

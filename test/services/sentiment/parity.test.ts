@@ -13,21 +13,17 @@ import { labelledCsv, syntheticExamples, trainOn, VECTORS_TEXT } from '../../sen
 import { warble } from '../../support/cli.js';
 import { tempFile, tempFolder } from '../../support/fixtures.js';
 import { seededRandom } from '../../support/random.js';
-import { cachePath, installOnce, run } from '../support/install.js';
+import { run } from '../support/install.js';
+import { pythonWith } from '../support-sinks/python.js';
 
-const PACKAGES = ['scikit-learn==1.9.1', 'xgboost-cpu==3.2.0'];
-const VENV = cachePath(`python/${PACKAGES.join('_').replaceAll('==', '-')}`);
-
-beforeAll(() =>
-  installOnce(VENV, async (partial) => {
-    await run('python3', ['-m', 'venv', partial]);
-    await run(join(partial, 'bin/python'), ['-m', 'pip', 'install', '--quiet', ...PACKAGES]);
-  }),
-);
+let env: NodeJS.ProcessEnv;
+beforeAll(async () => {
+  env = await pythonWith('scikit-learn==1.9.1', 'xgboost-cpu==3.2.0');
+});
 
 async function reference(task, input) {
   const script = fileURLToPath(new URL('reference.py', import.meta.url));
-  const { stdout } = await run(join(VENV, 'bin/python'), [script, task, tempFile('input.json', JSON.stringify(input))]);
+  const { stdout } = await run('python3', [script, task, tempFile('input.json', JSON.stringify(input))], { env });
   return JSON.parse(stdout);
 }
 
