@@ -55,7 +55,7 @@ export class PanelReader {
   ) {
     this.catalog = new CatalogCache(store, monitor);
     this.run = new RunState(monitor, engineName);
-    this.stopSampling = store.onCommit(() => this.run.sample());
+    this.stopSampling = store.onCommit(() => this.run.noteCommit());
   }
 
   /** `parameters` must have passed the panel's schema. */

@@ -108,6 +108,12 @@ export class Reading {
     return this.filtered ? `(SELECT * FROM ${rows} WHERE ID IN (SELECT ID FROM ${this.posts(range)}))` : rows;
   }
 
+  /** The rows of SENTIMENTSTREAM, or none if it was dropped, for panels that can do without. */
+  scores(range: Range): string {
+    if (this.has('SENTIMENTSTREAM')) return this.wholeStream('SENTIMENTSTREAM', range);
+    return `(SELECT '' AS ID, 0 AS ROWTIME, '' AS SENTIMENT, 0::DOUBLE AS POLARITY, '' AS MODEL WHERE false)`;
+  }
+
   /** The part of `range` from the first post to the last, or undefined if there is none. */
   occupied(range: Range): Range | undefined {
     const { all, main } = this.catalog.extent ?? {};
@@ -128,9 +134,9 @@ export class Reading {
 
   /** Where the windows of a table that can still change begin, if any of them holds time within `range`. */
   openFrom(table: string, range: Range): number | null {
-    const { window, closedThrough } = this.catalog.relations.find(({ name }) => name === table) ?? {};
+    const { window, closedThrough, streamTime } = this.catalog.relations.find(({ name }) => name === table) ?? {};
     const elapsed = this.occupied(range);
-    if (!window || !elapsed) return null;
+    if (!window || !elapsed || streamTime === null) return null;
     const lastClosedStart = Number(closedThrough ?? 0) - window.sizeMs;
     const firstOpenStart = (Math.floor(lastClosedStart / window.advanceMs) + 1) * window.advanceMs;
     return firstOpenStart < elapsed.to ? Math.max(firstOpenStart, range.from) : null;

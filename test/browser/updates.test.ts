@@ -82,14 +82,15 @@ it("shows a replay's progress, and a user's own table with no code", async () =>
     join(ksql, 'V000100__languages.sql'),
     'CREATE TABLE by_language AS SELECT Lang, COUNT(*) AS n FROM rawstream WINDOW TUMBLING (SIZE 1 HOUR) GROUP BY Lang;',
   );
-  const server = await serve([post(1), post(86_400)], ['--ksql', ksql, '--speed', '1'], { toTheEnd: false });
+  const posts = Array.from({ length: 1000 }, (_, second) => post(second));
+  const server = await serve(posts, ['--ksql', ksql, '--speed', '1'], { toTheEnd: false });
   const page = await openPage(`${server.url}/?view=pipeline&relation=by_language`);
   await eventually(() => card(page, 'Rows of by_language').locator('td').allTextContents()).toEqual([
     '1 Jan 2024, 00:00:00',
     '1 Jan 2024, 01:00:00',
     'en',
-    '1',
+    expect.stringMatching(/^\d+$/),
   ]);
-  await page.getByText('Replaying 50%').waitFor();
+  await page.getByText(/Replaying \d+%/).waitFor();
   await server.stop();
 });

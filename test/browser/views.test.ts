@@ -156,9 +156,14 @@ describe('the other views', () => {
   });
 
   it('lead from an alert to its posts', async () => {
-    const page = await open('view=alerts');
-    await page.locator('.alert', { hasText: '#こんにちは' }).getByRole('link', { name: 'Posts' }).click();
-    await eventually(() => page.locator('.post').count()).toBe(30);
+    const { alerts } = await server.get('alerts?period=all');
+    const { subject, from, to } = alerts.find(({ kind }) => kind === 'burst');
+    const page = await open('view=alerts&period=all');
+    expect(await page.locator('.alert p').allTextContents()).toEqual(alerts.map(({ message }) => message));
+    await page.locator('.alert:has(.is-burst)').first().getByRole('link', { name: 'Posts' }).click();
+    const { posts } = await server.get(`posts?limit=50&from=${from}&to=${to}&hashtag=${subject}`);
+    expect(posts.length).toBeGreaterThan(5);
+    await eventually(() => page.locator('.post > p').allTextContents()).toEqual(posts.map(({ text }) => text));
   });
 
   it('run SQL, and explain SQL that is refused', async () => {

@@ -2,6 +2,7 @@ import { EventEmitter } from 'node:events';
 import { describe, expect, it, vi } from 'vitest';
 import { Feeds } from '../../src/server/live/feeds.js';
 import { dropWhenSilent, Outbox } from '../../src/server/live/outbox.js';
+import { RunState } from '../../src/server/panels/run-state.js';
 import { Turns } from '../../src/server/turns.js';
 import { Store } from '../../src/store/store.js';
 import { testMonitor } from '../support/fixtures.js';
@@ -69,6 +70,23 @@ describe('a slow client', () => {
     expect(socket.terminate).toHaveBeenCalled();
     vi.useRealTimers();
   });
+});
+
+it('gives the rate of the last ten seconds, which falls to nothing once posts stop', () => {
+  vi.useFakeTimers();
+  const monitor = testMonitor();
+  const run = new RunState(monitor, 'embedded');
+  for (let second = 0; second < 30; second++) {
+    vi.advanceTimersByTime(1000);
+    run.noteCommit();
+    monitor.counts.stored += 50;
+  }
+  const rate = () => run.health({ relations: [], extent: undefined }).rate;
+  vi.advanceTimersByTime(5000);
+  expect(rate()).toBe(25);
+  vi.advanceTimersByTime(60_000);
+  expect(rate()).toBe(0);
+  vi.useRealTimers();
 });
 
 it('queues a bounded number of reads, and refuses the rest', async () => {

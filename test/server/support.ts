@@ -27,7 +27,11 @@ export function scene() {
     ...scripts,
     post(end + 1, { ...AWKWARD, FavoriteCount: 900_000 }),
     post(end + 2, { Network: 'mastodon', Text: 'A link that must not be one', Url: 'javascript:window.ran=1' }),
-    post(end + 3, { Text: MARKUP, User: { Name: MARKUP, ScreenName: MARKUP, Verified: true }, ...tagged(MARKUP) }),
+    post(end + 3, {
+      Text: MARKUP,
+      User: { Name: MARKUP, ScreenName: `${MARKUP}2`, Verified: true },
+      ...tagged(MARKUP),
+    }),
   ];
 }
 

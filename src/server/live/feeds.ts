@@ -32,9 +32,9 @@ interface Feed {
 
 /** A replay uses every core, so whatever the page takes comes out of its speed. */
 const PACES: Record<LaneName, Record<'live' | 'replay', Pace>> = {
-  posts: { live: { intervalMs: 80, share: 0.4 }, replay: { intervalMs: 500, share: 0.04 } },
+  posts: { live: { intervalMs: 80, share: 0.5 }, replay: { intervalMs: 500, share: 0.04 } },
   panels: { live: { intervalMs: SECOND, share: 0.2 }, replay: { intervalMs: SECOND, share: 0.08 } },
-  clock: { live: { intervalMs: 0, share: 0.2 }, replay: { intervalMs: 0, share: 0.04 } },
+  clock: { live: { intervalMs: 0, share: 0.5 }, replay: { intervalMs: 0, share: 0.25 } },
 };
 
 function laneOf({ name, parameters }: PanelRequest): LaneName {
@@ -94,8 +94,11 @@ export class Feeds {
 
   private tick(): void {
     this.refresh('clock');
-    if (this.input !== this.monitor.input) this.refresh('posts', 'panels');
+    if (this.input === this.monitor.input) return;
     this.input = this.monitor.input;
+    // Once a replay has ended, its last numbers should not wait out a replay's long rest.
+    this.refresh('posts', 'panels');
+    for (const lane of Object.values(this.lanes)) lane.hurry();
   }
 
   private refresh(...lanes: LaneName[]): void {

@@ -16,6 +16,7 @@ const LONGEST_REST_MS = 10_000;
 export class Lane {
   private readonly wanted = new Set<Refresh>();
   private readonly stopping = new AbortController();
+  private resting = new AbortController();
   private working: Promise<void> | undefined;
 
   constructor(private readonly pace: () => Pace) {}
@@ -30,8 +31,14 @@ export class Lane {
     this.wanted.delete(refresh);
   }
 
+  /** Cuts short the rest that is under way, or the one that follows this round. */
+  hurry(): void {
+    this.resting.abort();
+  }
+
   async stop(): Promise<void> {
     this.stopping.abort();
+    this.hurry();
     await this.working;
   }
 
@@ -42,12 +49,13 @@ export class Lane {
     while (this.wanted.size > 0 && !signal.aborted) {
       // A whole round comes before the rest, so that the panels on one screen agree with each other.
       const started = performance.now();
+      this.resting = new AbortController();
       for (const refresh of [...this.wanted]) {
         if (!signal.aborted && this.wanted.delete(refresh)) await refresh();
       }
       const cost = performance.now() - started;
       const { intervalMs, share } = this.pace();
-      await sleep(Math.max(intervalMs - cost, Math.min(cost / share - cost, LONGEST_REST_MS)), signal);
+      await sleep(Math.max(intervalMs - cost, Math.min(cost / share - cost, LONGEST_REST_MS)), this.resting.signal);
     }
     this.working = undefined;
   }

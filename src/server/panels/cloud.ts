@@ -25,25 +25,22 @@ async function readWords(reading: Reading, tags: Cloud['tags'], limit: number): 
   const covered = reading.cover(table);
   const range = covered ?? reading.period;
   const { from, to } = reading.occupied(range) ?? range;
+  const lastQuarter = to - Math.ceil((to - from) / 4);
   const counts = covered
     ? `SELECT ${tag} AS tag, sum(CT) AS count FROM ${reading.table(table, range)} GROUP BY 1`
-    : 'SELECT tag, count(*) AS count FROM uses GROUP BY 1';
-  const scores = reading.has('SENTIMENTSTREAM')
-    ? reading.wholeStream('SENTIMENTSTREAM', range)
-    : '(SELECT NULL::VARCHAR AS ID, NULL::DOUBLE AS POLARITY)';
+    : 'SELECT tag, early + late AS count FROM uses';
 
   const words = await reading.rows<Cloud['words'][number]>(`
     WITH uses AS MATERIALIZED (
-      SELECT ID, ${tag} AS tag, ROWTIME >= ${to - (to - from) / 4} AS recent
-      FROM ${reading.stream(stream, range)} WHERE ${tag} IS NOT NULL),
-    top AS MATERIALIZED (${counts} ORDER BY count DESC, tag LIMIT ${limit}),
-    top_uses AS MATERIALIZED (SELECT * FROM uses SEMI JOIN top USING (tag)),
-    moods AS (SELECT tag, round(avg(POLARITY), 3) AS polarity FROM top_uses JOIN ${scores} USING (ID) GROUP BY tag),
-    paces AS (SELECT tag, count_if(recent) AS late, count_if(NOT recent) AS early FROM top_uses GROUP BY tag),
-    overall AS (SELECT count_if(recent) AS all_late, count_if(NOT recent) AS all_early FROM uses)
+      SELECT ${tag} AS tag, round(avg(POLARITY), 3) AS polarity,
+             count_if(ROWTIME < ${lastQuarter}) AS early, count_if(ROWTIME >= ${lastQuarter}) AS late
+      FROM ${reading.stream(stream, range)} LEFT JOIN ${reading.scores(range)} USING (ID, ROWTIME)
+      WHERE ${tag} IS NOT NULL GROUP BY 1),
+    top AS (${counts} ORDER BY count DESC, tag LIMIT ${limit}),
+    overall AS (SELECT sum(early) AS all_early, sum(late) AS all_late FROM uses)
     SELECT tag, count, polarity,
            coalesce(late >= ${RISING_USES} AND late * all_early > 2 * early * all_late, false) AS rising
-    FROM top LEFT JOIN moods USING (tag) LEFT JOIN paces USING (tag), overall
+    FROM top LEFT JOIN uses USING (tag), overall
     ORDER BY count DESC, tag`);
   return { ...reading.basis(range), openFrom: reading.openFrom(table, range), tags, words };
 }

@@ -4,6 +4,7 @@ import { MINUTE } from '../../common/time.js';
 import { chooseStep, floorTo, widen } from '../period.js';
 import { COUNTRY, IS_TAGGED, type Reading } from '../reading.js';
 
+const TABLES = ['COUNTRY_COUNT', 'ESTIMATED_COUNTRY_COUNT'];
 const TREND_POINTS = 60;
 const MOST_COUNTRIES = 300;
 
@@ -87,7 +88,7 @@ export async function readCountries(
     posts: rows.reduce((sum, { posts }) => sum + posts, 0),
     tagged: countries.reduce((sum, { tagged }) => sum + tagged, 0),
     estimated: countries.reduce((sum, { estimated }) => sum + estimated, 0),
-    latest: latest && { ...latest, open: reading.openFrom('COUNTRY_COUNT', latest) !== null },
+    latest: latest && { ...latest, open: TABLES.some((table) => reading.openFrom(table, latest) !== null) },
     trend: { from: start, step, points },
     countries,
   };

@@ -7,21 +7,20 @@ const RATE_PERIOD = 10 * SECOND;
 
 /** Describes the run from the monitor and the catalog alone, so that asking every second costs no query. */
 export class RunState {
-  private samples: { time: number; stored: number }[];
+  private recent: { time: number; posts: number }[] = [];
+  private counted = 0;
+  private lastCommit = 0;
 
   constructor(
     private readonly monitor: Monitor,
     private readonly engine: string,
-  ) {
-    this.samples = [{ time: monitor.startedAt, stored: 0 }];
-  }
+  ) {}
 
-  /** Call this as posts are stored. It needs no timer, as a count that does not change needs no sample. */
-  sample(): void {
-    const time = Date.now();
-    if (time - (this.samples.at(-1)?.time ?? 0) < SECOND) return;
-    this.samples.push({ time, stored: this.monitor.counts.stored });
-    while (time - (this.samples[1]?.time ?? time) >= RATE_PERIOD) this.samples.shift();
+  /** Keeps the rate without a timer, as the count changes only with a commit. */
+  noteCommit(): void {
+    // Posts are counted just after their commit, so what is new belongs to the one before.
+    this.collect();
+    this.lastCommit = Date.now();
   }
 
   status({ extent }: Catalog): ResultOf<'status'> {
@@ -42,13 +41,13 @@ export class RunState {
 
   health({ extent, relations }: Catalog): ResultOf<'health'> {
     const { startedAt, counts, parts, input } = this.monitor;
-    this.sample();
-    const [oldest = { time: startedAt, stored: 0 }] = this.samples;
-    const seconds = Math.max(Date.now() - oldest.time, SECOND) / SECOND;
+    this.collect();
+    const seconds = Math.min(Math.max(Date.now() - startedAt, SECOND), RATE_PERIOD) / SECOND;
+    const lately = this.recent.reduce((sum, { posts }) => sum + posts, 0);
     return {
       startedAt,
       counts,
-      rate: Math.round((10 * (counts.stored - oldest.stored)) / seconds) / 10,
+      rate: Math.round((10 * lately) / seconds) / 10,
       lagMs: input === 'live' && extent ? Math.max(Date.now() - extent.main.last, 0) : null,
       memoryBytes: process.memoryUsage.rss(),
       parts,
@@ -56,5 +55,12 @@ export class RunState {
         .filter(({ window }) => window)
         .map(({ name, streamTime, closedThrough, late }) => ({ name, streamTime, closedThrough, late })),
     };
+  }
+
+  private collect(): void {
+    const { stored } = this.monitor.counts;
+    if (stored > this.counted) this.recent.push({ time: this.lastCommit, posts: stored - this.counted });
+    this.counted = stored;
+    this.recent = this.recent.filter(({ time }) => time > Date.now() - RATE_PERIOD);
   }
 }

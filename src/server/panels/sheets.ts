@@ -2,7 +2,7 @@ import type { PanelName, ParametersOf, ResultOf } from '../../api/panels.js';
 import { toJson } from '../../common/json.js';
 import { quoteName, quoteText } from '../../common/sql-text.js';
 import type { Reading } from '../reading.js';
-import { describePosts, listedPosts } from './posts.js';
+import { selectPosts } from './posts.js';
 import { findRelation, relationRows } from './relations.js';
 
 const [TEXT, COUNT, NUMBER, TIME] = ['VARCHAR', 'BIGINT', 'DOUBLE', 'TIMESTAMP'] as const;
@@ -49,15 +49,6 @@ export const PANEL_SHEETS = {
 
 /** The panels whose export is every row that matches, and not only those on show. */
 export const WHOLE_SHEETS = {
-  posts: (reading, parameters) => {
-    const { period } = reading;
-    const posts = describePosts(
-      reading,
-      listedPosts(reading, period, parameters),
-      period,
-      parameters.order ?? 'latest',
-    );
-    return `SELECT * REPLACE (epoch_ms(time) AS time) FROM (${posts})`;
-  },
+  posts: (reading, options) => `SELECT * REPLACE (epoch_ms(time) AS time) FROM (${selectPosts(reading, options)})`,
   relation: ({ catalog }, { name }) => relationRows(findRelation(catalog, name)),
 } satisfies { [Name in PanelName]?: (reading: Reading, parameters: ParametersOf<Name>) => string };

@@ -2,7 +2,7 @@ import { Type } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
 import { nullable, oneOf } from '../../api/fields.js';
 import { SECOND } from '../../common/time.js';
-import type { Scorer } from '../../sentiment/scorer.js';
+import { type Scorer, ScorerOutageError } from '../../sentiment/scorer.js';
 import { HttpError } from '../http-error.js';
 import { answers, only } from './schemas.js';
 
@@ -31,7 +31,8 @@ export function addSentimentRoute(app: FastifyInstance, scorer: Scorer | undefin
     const posts = (body.texts ?? [body.text ?? '']).map((text) => ({ text }));
     const timeout = AbortSignal.timeout(TIMEOUT_MS);
     const found = await scorer.score(posts, timeout).catch((error: unknown) => {
-      throw timeout.aborted ? new HttpError(504, `The scorer ${scorer.name} did not answer in time.`) : error;
+      if (timeout.aborted) throw new HttpError(504, `The scorer ${scorer.name} did not answer in time.`);
+      throw error instanceof ScorerOutageError ? new HttpError(503, error.message) : error;
     });
     const scores = posts.map(({ text }, index) => ({ ...found[index], words: scorer.explain?.(text) ?? [] }));
     return body.texts ? { scores } : scores[0];

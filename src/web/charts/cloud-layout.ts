@@ -30,6 +30,10 @@ export const CLOUD_WEIGHT = 600;
 const ESSENTIAL = 25;
 const LONGEST_TEXT = 28;
 const PADDING = 3;
+/** The most that the biggest word's size is of the smallest's. */
+const SIZE_RATIO = 5;
+/** In square rems. A small frame shows fewer words, rather than only tiny ones. */
+const ROOM_PER_WORD = 8;
 /** The share of the frame that the words' boxes should cover. */
 const DENSITY = 0.62;
 /** A word keeps its size until it should change by this much, or the cloud would never be still. */
@@ -54,11 +58,13 @@ function measure(tag: string, font: string): Pick<PlacedWord, 'tag' | 'text' | '
   };
 }
 
-/** Gives each word an area that follows its count, at the scale that fills the frame. */
+/** Gives each word a size that follows its count, at the scale that fills the frame. */
 function sized(words: readonly Word[], { width, height, rem, font }: Frame, shrink: number): SizedWord[] {
   const most = words[0]?.count ?? 1;
+  // One tag often dwarfs the rest, which would then all have the smallest size.
+  const power = Math.min(0.5, Math.log(SIZE_RATIO) / Math.log(most / (words.at(-1)?.count ?? 1)));
   const smallest = 0.72 * rem * Math.min(shrink * 1.5, 1);
-  const measured = words.map(({ tag, count }) => ({ ...measure(tag, font), weight: Math.sqrt(count / most) }));
+  const measured = words.map(({ tag, count }) => ({ ...measure(tag, font), weight: (count / most) ** power }));
   const atScale = (scale: number): SizedWord[] =>
     measured.map(({ weight, ...word }) => {
       const widest = (0.85 * width) / (2 * word.reach.side);
@@ -179,8 +185,9 @@ export interface Layout {
   shrink: number;
 }
 
-/** `words` are biggest first. Given the last layout in the same frame, words stay where they were. */
-export function layOutCloud(words: readonly Word[], frame: Frame, last?: Layout): Layout {
+/** `ranked` is biggest first. Given the last layout in the same frame, words stay where they were. */
+export function layOutCloud(ranked: readonly Word[], frame: Frame, last?: Layout): Layout {
+  const words = ranked.slice(0, Math.max((frame.width * frame.height) / frame.rem ** 2 / ROOM_PER_WORD, ESSENTIAL));
   const previous = new Map(last?.words.map((word) => [word.tag, word]));
   const known = words.filter(({ tag }) => previous.has(tag)).length;
   if (last && known >= Math.min(words.length, 2 * ESSENTIAL) / 2) {

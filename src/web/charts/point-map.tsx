@@ -11,7 +11,7 @@ export type Cell = ResultOf<'places'>['cells'][number];
 export type Area = [number, number, number, number];
 export type Pulse = GeoEvent & { key: number };
 
-const MARGIN_DEGREES = 8;
+const MARGIN_DEGREES = 12;
 
 export function placeName({ lon, lat }: Pick<Cell, 'lon' | 'lat'>): string {
   const degrees = (value: number, sides: string): string => `${Math.abs(value).toFixed(1)}°${sides[value < 0 ? 1 : 0]}`;

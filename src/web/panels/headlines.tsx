@@ -62,7 +62,7 @@ function pace({ total, previous, from, to }: ResultOf<'activity'>, first: number
 
 export function Headlines(): JSX.Element {
   const { first, now } = useStatus() ?? {};
-  const activity = usePanel('activity', useSeriesParameters()).data;
+  const { data: activity, error } = usePanel('activity', useSeriesParameters());
   const sentiment = usePanel('sentiment', useSeriesParameters()).data;
   const countries = usePanel('countries', useScope()).data;
   const alerts = usePanel('alerts', { ...usePeriod(), limit: MOST_ALERTS }).data?.alerts;
@@ -79,7 +79,7 @@ export function Headlines(): JSX.Element {
         value={activity && whole(activity.total.posts)}
         aside={activity && <Sparkline values={volumes(activity)} />}
       >
-        {activity && pace(activity, first ?? 0, now ?? 0)}
+        {activity ? pace(activity, first ?? 0, now ?? 0) : error}
       </Tile>
       <Tile
         name="Mean polarity"

@@ -38,7 +38,7 @@ function PostItem({ post, today }: { post: Post; today: string }): JSX.Element {
   return (
     <li class="post" data-id={post.id}>
       <div class="byline">
-        <bdi class="name">{name || author || 'Unknown author'}</bdi>
+        {(!author || (name && name !== author)) && <bdi class="name">{name || 'Unknown author'}</bdi>}
         {author && (
           <Link class="author" to={{ author }}>
             <bdi>@{author}</bdi>

@@ -100,7 +100,7 @@ export function PeriodMenu(): JSX.Element {
       {period && shown && now !== null && (
         <p class="note">
           {dateRange(shown)} UTC
-          {period.kind === 'all' && asked.period === undefined && ', as the last hour has few posts'}
+          {period.kind === 'all' && asked.period === undefined && ', as the last hour holds few of these posts'}
           {period.outliers > 0 && (
             <>
               {' · '}

@@ -121,13 +121,11 @@ export function LiveMapView(): JSX.Element {
           >
             <CellTable
               label="List of pulses"
-              rows={pulses
-                .slice(0, LISTED)
-                .map(({ created, coordinates, numberOfEvents }) => ({
-                  at: created?.slice(11, 19),
-                  ...coordinates,
-                  count: numberOfEvents,
-                }))}
+              rows={pulses.slice(0, LISTED).map(({ created, coordinates, numberOfEvents }) => ({
+                at: created?.slice(11, 19),
+                ...coordinates,
+                count: numberOfEvents,
+              }))}
             />
           </Card>
         )}
