@@ -217,7 +217,7 @@ services:
     build:
       context: ${WARBLE_HOME:-.}
       args:
-        CLIENTS: cassandra-driver@4.8.0 ${WARBLE_CLIENTS:-}
+        CLIENTS: cassandra-driver@4.10.0 ${WARBLE_CLIENTS:-}
     command: [run, --role, sinks, --sink, "cassandra:cassandra:9042/warble"]
     volumes: [*ksql, "cassandra-sink:/data"]
     depends_on:
