@@ -3,10 +3,13 @@ import { stateName } from '../../store/relations.js';
 import type { Flow } from './flow.js';
 
 const BATCHES_BETWEEN = 64;
+/** DuckDB cannot spill the lists that some aggregates merge, so a large table is compacted in slices. */
+const ROWS_AT_ONCE = 100_000;
 
 /**
  * Merges the partial results of the table that needs it most. One table at a time keeps every batch short, and
- * waiting until the rows have doubled keeps the work in proportion to the input.
+ * waiting until the rows have doubled keeps the work in proportion to the input. A windowed table does not wait for
+ * ever, as it rewrites only the windows that have changed.
  */
 export async function compactOneTable({ transaction, ledger }: Flow): Promise<void> {
   const isDue = (table: Table): boolean => {
@@ -27,13 +30,18 @@ export async function compactOneTable({ transaction, ledger }: Flow): Promise<vo
   const touched = table.window
     ? `WINDOWEND IN (SELECT WINDOWEND FROM ${name} WHERE _offset > ${state.compactedOffset})`
     : 'true';
-  await transaction.run(`
-    CREATE TEMP TABLE compacted AS ${table.merged(`(FROM ${name} WHERE ${touched})`)};
-    DELETE FROM ${name} WHERE ${touched}`);
-  const compactedRows = await transaction.run(
-    `INSERT INTO ${name} BY NAME FROM temp.compacted ORDER BY ${table.window ? 'WINDOWEND' : '_offset'}`,
-  );
-  await transaction.run('DROP TABLE temp.compacted');
+  const slices = Math.ceil((state.newRows + state.compactedRows) / ROWS_AT_ONCE);
+  let compactedRows = 0;
+  for (let slice = 0; slice < slices; slice++) {
+    const chosen = `${touched} AND hash(key0${table.window ? ', WINDOWEND' : ''}) % ${slices} = ${slice}`;
+    await transaction.run(`
+      CREATE TEMP TABLE compacted AS ${table.merged(`(FROM ${name} WHERE ${chosen})`)};
+      DELETE FROM ${name} WHERE ${chosen}`);
+    compactedRows += await transaction.run(
+      `INSERT INTO ${name} BY NAME FROM temp.compacted ORDER BY ${table.window ? 'WINDOWEND' : '_offset'}`,
+    );
+    await transaction.run('DROP TABLE temp.compacted');
+  }
   Object.assign(state, {
     compactedOffset: ledger.progressOf(table).lastOffset,
     compactedRows,

@@ -36,7 +36,7 @@ export const AGGREGATES: Readonly<Record<string, readonly Aggregate[]>> = {
   COUNT: [aggregate(['T'], (value) => ({ type: BIGINT, partials: [count(value)], finish: String }))],
   COUNT_DISTINCT: [
     aggregate(['T'], (value) => {
-      const digests = listing(`list(md5_number(${value}::VARCHAR))`, (all) => `list_distinct(${all})`);
+      const digests = listing(`list(md5_number(${value}::VARCHAR))`, (all) => `list_distinct(${all})`, inAnyOrder);
       return { ...digests, type: BIGINT, finish: (list) => `len(${list})` };
     }),
   ],
@@ -70,11 +70,17 @@ function inOrder(value: Term | string, skipNulls = false): string {
   return `list(${value} ORDER BY _offset)${skipNulls ? ` FILTER (${value} IS NOT NULL)` : ''}`;
 }
 
+const inAnyOrder = (column: string): string => `list(${column})`;
+
 /** A state that is a list, which `trim` cuts down to what the result needs. */
-function listing(list: string, trim: (all: string) => string): Omit<Aggregation, 'type'> {
+function listing(
+  list: string,
+  trim: (all: string) => string,
+  gather: (column: string) => string = inOrder,
+): Omit<Aggregation, 'type'> {
   const partial: Partial = {
     start: trim(`coalesce(${list}, [])`),
-    merge: (column) => trim(`flatten(${inOrder(column)})`),
+    merge: (column) => trim(`flatten(${gather(column)})`),
   };
   return { partials: [partial], finish: String, nestedState: true };
 }
@@ -134,6 +140,7 @@ function top(kind: (typeof ORDERED)[number], candidates: (all: string) => string
     ...listing(
       `list(${value}) FILTER (${value} IS NOT NULL)`,
       (all) => `list_sort(${candidates(all)}, 'DESC')[:${positive(k)}]`,
+      inAnyOrder,
     ),
     type: arrayOf(value.type),
   }));
