@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { rename } from 'node:fs/promises';
 import { join } from 'node:path';
 import { WarbleError } from '../common/errors.js';
@@ -12,7 +13,6 @@ import type { Dataset } from '../sentiment/training/example.js';
 import type { Store } from '../store/store.js';
 
 const SHAPE = { upload: 'VARCHAR', text: 'VARCHAR', label: 'VARCHAR' };
-const SUBSCRIPTION = 'training';
 const UPLOAD_BATCH = 20_000;
 const INSERT_JSON = `INSERT INTO labelled SELECT unnest(from_json($1, ${quoteText(toJson([SHAPE]))}), recursive := true)`;
 
@@ -69,9 +69,9 @@ export async function collectUploads(
 
 async function consume(engine: Engine, store: Store, progress: Progress): Promise<void> {
   let count = 0;
-  await engine.restart({ name: SUBSCRIPTION });
   const job = engine.subscribe({
-    name: SUBSCRIPTION,
+    // A new name starts at the first record, and shares none with another training.
+    name: `training-${randomUUID()}`,
     topic: LABELLED_TOPIC,
     columns: ['UPLOAD', 'TEXT', 'LABEL'],
     async handle(rows) {

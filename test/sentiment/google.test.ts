@@ -112,6 +112,7 @@ describe('failures', () => {
     const { message } = await labels('A bus').catch((error) => error);
     expect(message).toMatch(/API key not valid: \[secret\]/);
     expect(google.requests).toBe(1);
+    await expect(openGoogle({}, { env: { WARBLE_GOOGLE_API_KEY: 'two\nlines' } })).rejects.toThrow(/odd character/);
     await expect(openGoogle({}, { env: {} })).rejects.toThrow(/WARBLE_GOOGLE_API_KEY/);
   });
 

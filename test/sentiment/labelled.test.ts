@@ -17,6 +17,7 @@ const original = (label, text) => `"${label}","1467","Mon Apr 06 22:19:45 PDT 20
 describe('labelled files', () => {
   it.each([
     ["Sentiment140's layout", Buffer.from(original(0, 'a sad café') + original(4, 'a fine day'), 'latin1')],
+    ['that layout from a spreadsheet', original('0.0', 'a sad café') + original('4.00E+00', 'a fine day')],
     ['a header', 'label,text\nnegative,a sad café\npositive,a fine day\n'],
     ['no header', 'negative,a sad café\npositive,a fine day\n'],
     ['no header, and numbers', 'a sad café\t0\na fine day\t1\n'],
@@ -39,6 +40,11 @@ describe('labelled files', () => {
     const options = { textColumn: '3', labelColumn: 'Stars', labels: parseMeanings(['1=negative,5=pos', '3=skip']) };
     const content = 'text,stars,other\nx,1,a sad café\nx,3,so so\nx,5,a fine day\n';
     expect((await read(content, options)).rows).toEqual(BOTH);
+  });
+
+  it('says when it guessed the encoding', async () => {
+    const { messages } = await read(Buffer.from('text,label\na sad café,negative\n', 'latin1'));
+    expect(messages.join()).toMatch(/read as windows-1252.*--encoding/);
   });
 
   it('counts the rows that it skips', async () => {

@@ -1,5 +1,5 @@
 import { WarbleError } from '../../common/errors.js';
-import { isUsualLabel } from './labels.js';
+import { isUsualLabel, SENTIMENT140, tidyLabel } from './labels.js';
 
 /** A table's header, if it has one, and its first rows. */
 export interface TableStart {
@@ -36,11 +36,13 @@ function shareOf({ sample }: TableStart, column: number, test: (cell: string) =>
 
 /** Six columns and no header: label, id, date, query, user, text. */
 export function isSentiment140(table: TableStart): boolean {
-  const mostly = (column: number, pattern: RegExp): boolean =>
-    shareOf(table, column, (cell) => pattern.test(cell)) > 0.5;
-  return (
-    !table.header && allColumns(table).length >= 6 && mostly(0, /^[024]$/) && mostly(1, /^\d/) && mostly(2, /\d:\d/)
-  );
+  if (table.header || allColumns(table).length < 6) return false;
+  const tests = [
+    (label: string): boolean => SENTIMENT140.has(tidyLabel(label)),
+    (id: string): boolean => /^\d/.test(id),
+    (date: string): boolean => /\d:\d/.test(date),
+  ];
+  return tests.every((test, column) => shareOf(table, column, test) > 0.5);
 }
 
 /** The user's choice, or else the first list of candidates that has exactly one. */

@@ -15,7 +15,13 @@ interface LabelledRow {
   language?: string;
 }
 
-function columnsOf(table: TableStart, options: FileOptions): { text: number; label: number; language?: number } {
+interface Columns {
+  text: number;
+  label: number;
+  language?: number;
+}
+
+function columnsOf(table: TableStart, options: FileOptions): Columns {
   const label = findLabelColumn(table, options.labelColumn);
   return { label, text: findTextColumn(table, options.textColumn, label), language: findLanguageColumn(table) };
 }
@@ -28,10 +34,11 @@ export async function readLabelled(path: string, options: FileOptions): Promise<
   const firstLines = new Map<string, number>();
   const skipped = new SkippedRows();
   let given: LabelMeanings = options.labels ?? new Map();
+  let columns: Columns | undefined;
 
-  for await (const { table, rows } of readBatches(path, options)) {
-    const columns = columnsOf(table, options);
-    if (isSentiment140(table)) given = new Map([...SENTIMENT140, ...given]);
+  for await (const { table, rows, isFirst } of readBatches(path, options)) {
+    if (isFirst || !columns) columns = columnsOf(table, options);
+    if (isFirst && isSentiment140(table)) given = new Map([...SENTIMENT140, ...given]);
     for (const row of rows) {
       const text = row.cells[columns.text]?.trim() ?? '';
       const label = tidyLabel(row.cells[columns.label] ?? '');

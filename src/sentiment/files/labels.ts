@@ -17,8 +17,8 @@ const SCALES = [scale('0', undefined, '1'), scale('-1', '0', '1'), SENTIMENT140,
 
 /** "Positive " and "4.0" are "positive" and "4". */
 export function tidyLabel(cell: string): string {
-  const label = cell.trim().toLowerCase().replace('−', '-');
-  return /^[+-]?\d+([.,]0{1,2})?$/.test(label) ? String(Number.parseInt(label, 10)) : label;
+  const label = cell.normalize('NFKC').trim().toLowerCase().replace('−', '-');
+  return /^[+-]?\d+(\.0+|,00?)?(e[+-]?0+)?$/.test(label) ? String(Number.parseInt(label, 10)) : label;
 }
 
 export const isLabelWord = (cell: string): boolean => WORDS.has(tidyLabel(cell));

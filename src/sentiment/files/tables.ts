@@ -1,5 +1,6 @@
 import { formatCount } from '../../common/format.js';
 import type { Log } from '../../common/monitor.js';
+import type { EncodingOptions } from '../../formats/encodings.js';
 import { displayName } from '../../formats/open.js';
 import { readTable, type TableRow } from '../../formats/table.js';
 import type { Progress } from '../progress.js';
@@ -17,14 +18,25 @@ export interface FileOptions {
   progress: Progress;
 }
 
-/** Some rows of one sheet or file. All the batches of a table share its `table`. */
+/** Some rows of one sheet or file. */
 export interface TableBatch {
   table: TableStart;
   rows: TableRow[];
+  /** Whether the table starts here. */
+  isFirst: boolean;
+}
+
+/** A wrong guess would garble the texts, so a guess is never silent. */
+export function decodingOf(path: string, { encoding, progress }: FileOptions): EncodingOptions {
+  const onGuess = (guess: string): void =>
+    progress.log.info(
+      `${displayName(path)} is not Unicode, and is read as ${guess}. If that is wrong, give --encoding.`,
+    );
+  return { encoding, onGuess };
 }
 
 export async function* readBatches(path: string, options: FileOptions): AsyncIterable<TableBatch> {
-  const { textColumn, labelColumn, encoding, progress } = options;
+  const { textColumn, labelColumn, progress } = options;
   const name = displayName(path);
   const headerScore = (cells: readonly string[]): number =>
     cells.some(isLabelWord)
@@ -36,6 +48,7 @@ export async function* readBatches(path: string, options: FileOptions): AsyncIte
   let read = 0;
 
   function takeBatch(): TableBatch {
+    const isFirst = !table;
     if (!table) {
       // With words in every cell, the first row of a file that has no header passes for one.
       const isData = header?.some(isLabelWord) && !header.some(isColumnName);
@@ -43,12 +56,12 @@ export async function* readBatches(path: string, options: FileOptions): AsyncIte
       const sample = rows.filter(({ problem }) => !problem).map(({ cells }) => cells);
       table = { name, header: isData ? undefined : header, sample };
     }
-    const batch = { table, rows };
+    const batch = { table, rows, isFirst };
     rows = [];
     return batch;
   }
 
-  for await (const row of readTable(path, { encoding, headerScore })) {
+  for await (const row of readTable(path, { ...decodingOf(path, options), headerScore })) {
     if (row.header !== header) {
       if (rows.length > 0) yield takeBatch();
       [table, header] = [undefined, row.header];

@@ -4,7 +4,7 @@ import { toUtf8 } from '../../formats/encodings.js';
 import { wholeLines } from '../../formats/lines.js';
 import { displayName, openMembers, STANDARD_INPUT } from '../../formats/open.js';
 import { findTextColumn, isColumnName } from './columns.js';
-import { type FileOptions, faultOf, readBatches, SkippedRows } from './tables.js';
+import { decodingOf, type FileOptions, faultOf, readBatches, SkippedRows } from './tables.js';
 
 const FILE_NAME = /^[^\s:]+\.(csv|tsv|txt|jsonl?|ndjson|xlsx|parquet|gz|bz2|zst|zip)$/i;
 
@@ -39,13 +39,13 @@ async function* readTexts(path: string, options: FileOptions): AsyncIterable<str
 }
 
 /** An empty line is a text too, so that the answers line up with the file. */
-async function* readLines(path: string, { encoding, progress }: FileOptions): AsyncIterable<string[]> {
-  for await (const member of openMembers(path, { signal: progress.signal })) {
+async function* readLines(path: string, options: FileOptions): AsyncIterable<string[]> {
+  for await (const member of openMembers(path, { signal: options.progress.signal })) {
     if (member.kind !== 'text') {
       const what = member.kind === 'damage' ? `damaged (${member.cause})` : 'not plain text';
       throw new WarbleError(`${displayName(path)} is ${what}.`, 'Give one text a line, or a table and --text-column.');
     }
-    for await (const { bytes } of wholeLines(toUtf8(member.bytes, { encoding }))) {
+    for await (const { bytes } of wholeLines(toUtf8(member.bytes, decodingOf(path, options)))) {
       yield bytes
         .toString()
         .replace(/(\r*\n|\r)$/, '')
@@ -56,15 +56,14 @@ async function* readLines(path: string, { encoding, progress }: FileOptions): As
 
 async function* readColumn(path: string, options: FileOptions): AsyncIterable<string[]> {
   const skipped = new SkippedRows();
-  let current: unknown;
-  for await (const { table, rows } of readBatches(path, options)) {
-    const column = findTextColumn(table, options.textColumn);
+  let column = 0;
+  for await (const { table, rows, isFirst } of readBatches(path, options)) {
+    if (isFirst) column = findTextColumn(table, options.textColumn);
     // The first of a column of bare sentences passes for a header.
     const title = table.header?.[column] ?? '';
-    if (table !== current && options.textColumn === undefined && /\S \S+ \S/.test(title) && !isColumnName(title)) {
+    if (isFirst && options.textColumn === undefined && /\S \S+ \S/.test(title) && !isColumnName(title)) {
       yield [title];
     }
-    current = table;
     yield rows.flatMap((row) => {
       const fault = faultOf(row, table);
       if (fault) skipped.add(fault, row.line);

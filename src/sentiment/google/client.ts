@@ -78,8 +78,14 @@ export class LanguageClient {
   /** Read for each request, so that a token in a file can be renewed while Warble runs. */
   private credential(): [header: string, value: string] {
     const key = this.settings.secret('google-api-key');
+    const token = key ? undefined : this.settings.secret('google-access-token');
+    if (/[^!-~]/.test(key ?? token ?? '')) {
+      throw new WarbleError(
+        "Google's key or token has a space or an odd character.",
+        'Give the secret and nothing else.',
+      );
+    }
     if (key) return ['x-goog-api-key', key];
-    const token = this.settings.secret('google-access-token');
     if (token) return ['authorization', `Bearer ${token}`];
     throw new WarbleError(
       'The scorer google has no credentials.',

@@ -18,7 +18,11 @@ function toScore({ score, magnitude, sentences, languageSupported }: Analysis): 
 }
 
 /** After a failure no more work starts, but what is under way finishes: it has been paid for. */
-async function forEachAtOnce<Item>(items: readonly Item[], work: (item: Item) => Promise<void>): Promise<void> {
+async function forEachAtOnce<Item>(
+  items: readonly Item[],
+  atOnce: number,
+  work: (item: Item) => Promise<void>,
+): Promise<void> {
   const waiting = items.values();
   const failures: unknown[] = [];
   const worker = async (): Promise<void> => {
@@ -27,7 +31,7 @@ async function forEachAtOnce<Item>(items: readonly Item[], work: (item: Item) =>
       await work(item).catch((error: unknown) => failures.push(error));
     }
   };
-  await Promise.all(Array.from({ length: AT_ONCE }, worker));
+  await Promise.all(Array.from({ length: atOnce }, worker));
   if (failures.length > 0) throw failures[0];
 }
 
@@ -36,6 +40,7 @@ export function openGoogleScorer({ settings, monitor, store }: ScorerContext): S
   const windowMs = settings.get(GOOGLE_WINDOW);
   // Neither a repeated text nor a call that is tried again is paid for twice.
   const remembered = new Map<string, Score>();
+  let lastCallWorked = true;
 
   async function score(posts: readonly { text: string; time?: number }[], signal: AbortSignal): Promise<Score[]> {
     const tidied = posts.map(({ text, time }) => ({ text: text.toWellFormed().trim(), time }));
@@ -63,8 +68,12 @@ export function openGoogleScorer({ settings, monitor, store }: ScorerContext): S
     };
 
     const documents = windowMs ? packDocuments(open(), windowMs).filter(({ parts }) => parts.length > 1) : [];
-    await forEachAtOnce(documents, askTogether);
-    await forEachAtOnce(open(), askAlone);
+    // A request whose answer is lost counts as spent, so an outage is probed with one at a time.
+    const atOnce = lastCallWorked ? AT_ONCE : 1;
+    lastCallWorked = false;
+    await forEachAtOnce(documents, atOnce, askTogether);
+    await forEachAtOnce(open(), atOnce, askAlone);
+    lastCallWorked = true;
     return tidied.map(({ text }) => scores.get(text) ?? unscored(NAME));
   }
 
