@@ -1,7 +1,10 @@
-// Tables and pictures for the notebooks. Jupyter shows one when it is the last value of a cell.
+// Tables and pictures for the notebooks.
 import { mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import type { Row } from 'warble';
+
+declare const Deno: { jupyter: { display(bundle: Record<string, string>, options: { raw: true }): Promise<void> } };
 
 const WIDTH = 800;
 const COLOURS = ['#d55e00', '#999999', '#0072b2', '#009e73', '#e69f00', '#cc79a7', '#56b4e9'];
@@ -14,22 +17,22 @@ export function emptyFolder(name: string): string {
   return folder;
 }
 
-export function table(rows: readonly object[]): object {
+export function table(rows: readonly object[]): Promise<void> {
   const [first] = rows;
-  if (!first) return NOTHING;
+  if (!first) return showNothing();
   const line = (tag: string, values: unknown[]): string =>
     `<tr>${values.map((value) => `<${tag} style="text-align:${typeof value === 'number' ? 'right' : 'left'}">${markup(value)}</${tag}>`).join('')}</tr>`;
   const body = rows.map((row) => line('td', Object.values(row))).join('');
   // The classes keep Jupyter from reading the dollar signs of a post as mathematics.
-  return shown(
+  return show(
     'text/html',
     `<table class="mathjax_ignore tex2jax_ignore"><thead>${line('th', Object.keys(first))}</thead><tbody>${body}</tbody></table>`,
   );
 }
 
 /** Stacked bars over time, from rows of `time` (epoch milliseconds), `series` and `posts`. */
-export function timeChart(rows: readonly Row[], windowMs: number): object {
-  if (rows.length === 0) return NOTHING;
+export function timeChart(rows: readonly Row[], windowMs: number): Promise<void> {
+  if (rows.length === 0) return showNothing();
   const [left, top, bottom] = [60, 40, 270];
   const from = rows.reduce((least, { time }) => Math.min(least, Number(time)), Infinity);
   const span = rows.reduce((most, { time }) => Math.max(most, Number(time)), from) + windowMs - from;
@@ -65,8 +68,8 @@ export function timeChart(rows: readonly Row[], windowMs: number): object {
 }
 
 /** Rows of `word` and `uses`, most used first. Each takes the first free place on a spiral, if there is one. */
-export function wordCloud(rows: readonly Row[]): object {
-  if (rows.length === 0) return NOTHING;
+export function wordCloud(rows: readonly Row[]): Promise<void> {
+  if (rows.length === 0) return showNothing();
   const height = 400;
   const boxes: { x: number; y: number; width: number; size: number }[] = [];
   const words = rows.flatMap(({ word, uses }, index) => {
@@ -90,16 +93,19 @@ export function wordCloud(rows: readonly Row[]): object {
   return picture(height, words);
 }
 
-const shown = (type: string, content: string): object => ({
-  [Symbol.for('Jupyter.display')]: () => ({ [type]: content }),
-});
-const NOTHING = shown('text/plain', 'No rows.');
+async function show(type: string, content: string): Promise<void> {
+  await Deno.jupyter.display({ [type]: content }, { raw: true });
+  // Deno's kernel can report a cell as finished before it has sent the cell's output, which Jupyter then drops.
+  await setTimeout(300);
+}
+
+const showNothing = (): Promise<void> => show('text/plain', 'No rows.');
 const colour = (index: number): string | undefined => COLOURS[index % COLOURS.length];
 const text = (value: unknown, x: number, y: number, style = ''): string =>
   `<text x="${x}" y="${y}" ${style}>${markup(value)}</text>`;
 
-const picture = (height: number, shapes: string[]): object =>
-  shown(
+const picture = (height: number, shapes: string[]): Promise<void> =>
+  show(
     'image/svg+xml',
     `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${height}" font-family="sans-serif" font-size="13">` +
       `<rect width="100%" height="100%" fill="white"/>${shapes.join('')}</svg>`,

@@ -27,7 +27,7 @@ beforeAll(async () => {
   await run(join(VENV, 'bin/deno'), ['jupyter', '--install'], { env });
   for (const name of ['package.json', 'ksql', 'notebooks/support.ts'])
     cpSync(packagePath(name), join(checkout, name), { recursive: true });
-  for (const name of ['dist', 'node_modules']) symlinkSync(packagePath(name), join(checkout, name));
+  for (const name of ['dist', 'models', 'node_modules']) symlinkSync(packagePath(name), join(checkout, name));
 });
 
 const read = (name) => readFileSync(packagePath(`notebooks/${name}`), 'utf8');
