@@ -29,6 +29,7 @@ const node = await build({
 node.outputFiles.forEach(install);
 await import('./build-gazetteer.mjs');
 await import('./build-language.mjs');
+await import('./build-tensorflow.mjs');
 
 const page = await build({
   ...shared,

@@ -49,7 +49,7 @@ it('says why a panel is empty when ksql/ was changed, and keeps the others', asy
 
 it('opens on all of a sparse file in another language, without its one absurd date', async () => {
   const days = Array.from({ length: 100 }, (_, day) => post(day * 86_400, { Lang: 'nl' }));
-  const server = await serve([...days, post(-45 * 365 * 86_400, { Lang: 'nl' })]);
+  const server = await serve([...days, post(-30 * 365 * 86_400, { Lang: 'nl' })]);
   expect(await server.get('period')).toMatchObject({ kind: 'all', from: T0, outliers: 1 });
   expect(await server.get('activity')).toMatchObject({ step: 86_400_000, total: { posts: 100 } });
   expect((await server.get('activity?period=everything')).total.posts).toBe(101);
