@@ -5,6 +5,10 @@ import type { Cluster } from './cluster.js';
 
 const COMPLAIN_AFTER_MS = 20 * SECOND;
 const NEVER_STARTS_AFTER_MS = 2 * MINUTE;
+/** The first look finds an old commit, and the second may find one that began before the wait did. */
+const COMMITS_TO_FLUSH = 3;
+
+type Goal = 'flushed' | 'taken' | 'finished';
 
 /**
  * Waits for ksqlDB's queries to catch up. A query commits its position only once the rows that it made are in Kafka,
@@ -16,23 +20,28 @@ export class Barrier {
 
   constructor(private readonly cluster: Cluster) {}
 
+  /** Resolves once every row that these queries have made so far is in Kafka, however far behind they are. */
+  flushed(queries: readonly Query[], signal: AbortSignal): Promise<void> {
+    return this.pass(queries, 'flushed', signal);
+  }
+
   /** Resolves once these queries have taken in all that Kafka holds now, so that nothing later can overtake it. */
   taken(queries: readonly Query[], signal: AbortSignal): Promise<void> {
-    return this.pass(queries, false, signal);
+    return this.pass(queries, 'taken', signal);
   }
 
   /** Resolves once the results are in the queries' topics too. */
   finished(queries: readonly Query[], signal: AbortSignal): Promise<void> {
-    return this.pass(queries, true, signal);
+    return this.pass(queries, 'finished', signal);
   }
 
   /** `queries` has each after those that feed it. */
-  private async pass(queries: readonly Query[], finish: boolean, signal: AbortSignal): Promise<void> {
+  private async pass(queries: readonly Query[], goal: Goal, signal: AbortSignal): Promise<void> {
     const ends = new Map<string, Promise<PartitionRange[]>>();
     const waitFor = async (query: Query, topic: string): Promise<void> => {
       const ranges = ends.get(topic) ?? this.cluster.withKafka((kafka) => kafka.ranges(topic), signal);
       ends.set(topic, ranges);
-      await this.waitUntilRead(query, topic, await ranges, signal);
+      await this.waitUntilRead(query, topic, await ranges, goal, signal);
     };
     const passes = new Map<string, Promise<void>>();
     for (const query of queries) {
@@ -40,7 +49,7 @@ export class Barrier {
       const passed = Promise.all(feeding).then(async () => {
         for (const { topic } of query.inputs) await waitFor(query, topic);
         // Anything but a plain filter or projection may send its rows through topics of its own.
-        if (!finish || !/\b(GROUP BY|JOIN)\b/.test(query.sql)) return;
+        if (goal !== 'finished' || !/\b(GROUP BY|JOIN)\b/.test(query.sql)) return;
         for (const topic of await this.cluster.withKafka((kafka) => kafka.topics(), signal)) {
           if (topic.startsWith(`${query.group}-`) && topic.endsWith('-repartition')) await waitFor(query, topic);
         }
@@ -54,6 +63,7 @@ export class Barrier {
     query: Query,
     topic: string,
     ranges: readonly PartitionRange[],
+    goal: Goal,
     signal: AbortSignal,
   ): Promise<void> {
     const { cluster, reached } = this;
@@ -62,6 +72,7 @@ export class Barrier {
       Math.max(end - Math.max(reached.get(nameOf(partition)) ?? 0, start), 0);
     const lag = (): number => ranges.reduce((sum, range) => sum + lagOf(range), 0);
 
+    let commits = 0;
     let stalledMs = 0;
     let complainAt = COMPLAIN_AFTER_MS;
     for (let polls = 1; lag() > 0; polls++) {
@@ -75,6 +86,7 @@ export class Barrier {
       )) {
         reached.set(nameOf(partition), Math.max(next, reached.get(nameOf(partition)) ?? 0));
       }
+      if (goal === 'flushed' && lag() < before && ++commits === COMMITS_TO_FLUSH) return;
       // Counting pauses, and not the clock, leaves out the time for which a server was down.
       stalledMs = lag() < before ? 0 : stalledMs + pause;
       if (stalledMs < complainAt) continue;

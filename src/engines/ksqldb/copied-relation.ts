@@ -63,8 +63,12 @@ export function copyRecords(
 
 /** A subquery over the rows in `$1`. */
 function rowsFromJson(columns: readonly Column[]): string {
-  const shape = quoteText(JSON.stringify([Object.fromEntries(columns.map(({ name, type }) => [name, type]))]));
-  return `(SELECT item.* FROM (SELECT unnest(from_json($1, ${shape})) AS item))`;
+  // Bytes travel as escaped text, which only a cast decodes.
+  const inJson = (type: string): string =>
+    type.replace(/"[^"]*"|BLOB/g, (word) => (word === 'BLOB' ? 'VARCHAR' : word));
+  const shape = JSON.stringify([Object.fromEntries(columns.map(({ name, type }) => [name, inJson(type)]))]);
+  const selected = columns.map(({ name, type }) => `_item.${quoteName(name)}::${type} AS ${quoteName(name)}`);
+  return `(SELECT ${selected} FROM (SELECT unnest(from_json($1, ${quoteText(shape)})) AS _item))`;
 }
 
 const sameIn = (columns: readonly Column[]): string =>

@@ -1,6 +1,6 @@
 import type { Job } from '../../common/job.js';
 import type { Row } from '../../common/json.js';
-import { MINUTE, sleep } from '../../common/time.js';
+import { MINUTE, SECOND, sleep } from '../../common/time.js';
 import type { KafkaConsumer } from '../../kafka/consumer.js';
 import type { KafkaRecord, PartitionRange, Position } from '../../kafka/driver.js';
 import type { Subscription } from '../engine.js';
@@ -23,7 +23,11 @@ const byKeyAndTime: Identify = ({ key, time }) => `${time} ${key}`;
 /** Runs a job as a member of a consumer group. Its position is committed once Kafka has its output. */
 export function subscribe(cluster: Cluster, barrier: Barrier, subscription: Subscription): Job {
   const member = new Member(cluster, barrier, subscription);
-  return inBackground(cluster.signal, [(signal) => member.run(signal)], (signal) => member.drain(signal));
+  return inBackground(
+    cluster.signal,
+    [(signal) => member.run(signal), (signal) => member.reportLag(signal)],
+    (signal) => member.drain(signal),
+  );
 }
 
 /** Every record up to this time is within these ranges. */
@@ -68,6 +72,15 @@ class Member {
       }
     } finally {
       await consumer.close();
+    }
+  }
+
+  /** The whole group's backlog, which the job itself cannot see. */
+  async reportLag(signal: AbortSignal): Promise<void> {
+    const report = this.cluster.monitor.track('job', `${this.subscription.name} backlog`);
+    for (; !signal.aborted; await sleep(5 * SECOND, signal)) {
+      const unfinished = await this.unfinished(await this.ranges(signal), signal);
+      report({ state: 'running', lag: unfinished.reduce((sum, { start, end }) => sum + end - start, 0) });
     }
   }
 
@@ -127,7 +140,7 @@ class Member {
     const times = this.consumer.waiting.flatMap(({ records }) => records.map(({ time }) => time));
     const { queries } = await this.cluster.catalog(Number.POSITIVE_INFINITY, signal);
     const upstream = withAncestors([source]).map(({ name }) => name);
-    await this.barrier.taken(
+    await this.barrier.flushed(
       queries.filter(({ output }) => upstream.includes(output.name)),
       signal,
     );
@@ -173,7 +186,7 @@ class Member {
     return this.cluster.withKafka((kafka) => kafka.ranges(this.subscription.topic), signal);
   }
 
-  /** The partitions in which the group has not reached the given end. */
+  /** What the group has yet to do of these ranges. */
   private async unfinished(
     ranges: readonly PartitionRange[],
     signal: AbortSignal,
@@ -182,7 +195,8 @@ class Member {
     const positions = await this.cluster.withKafka((kafka) => kafka.committed(group, subscription.topic), signal);
     return ranges.flatMap((range) => {
       const position = positions.find(({ partition }) => partition === range.partition);
-      return Math.max(position?.next ?? 0, range.start) < range.end ? [{ ...range, note: position?.note }] : [];
+      const start = Math.max(position?.next ?? 0, range.start);
+      return start < range.end ? [{ ...range, start, note: position?.note }] : [];
     });
   }
 }

@@ -66,7 +66,8 @@ export class Metastore {
       throw new Refusal(400, 40001, message, statementText);
     };
     if (/^SELECT\b/i.test(text)) {
-      const message = "The following statement types should be issued to the websocket endpoint '/query':\n\t* PRINT\n\t* SELECT";
+      const message =
+        "The following statement types should be issued to the websocket endpoint '/query':\n\t* PRINT\n\t* SELECT";
       throw new Refusal(400, 40002, message, text);
     }
     if (/^DESCRIBE\b/i.test(text) && !catalog.get(nameIn(text))) {
@@ -78,7 +79,10 @@ export class Metastore {
       const { kind, name } = statement;
       const existing = catalog.get(name);
       if (existing && ['declare', 'derive'].includes(kind) && !statement.ifNotExists && !statement.orReplace) {
-        refuse(`Cannot add ${existing.kind} '${name}': A ${existing.kind} with the same name already exists`, canonical(text));
+        refuse(
+          `Cannot add ${existing.kind} '${name}': A ${existing.kind} with the same name already exists`,
+          canonical(text),
+        );
       }
       if (kind === 'createType' && this.types.has(name)) {
         refuse(`Cannot register custom type '${name}' since it is already registered`);
@@ -109,7 +113,8 @@ export class Metastore {
   async run(text) {
     const show = /^SHOW (\w+)/i.exec(text)?.[1].toLowerCase();
     if (show) return this.show(show);
-    if (/^DESCRIBE\b/i.test(text)) return { '@type': 'sourceDescription', sourceDescription: this.describe(nameIn(text)) };
+    if (/^DESCRIBE\b/i.test(text))
+      return { '@type': 'sourceDescription', sourceDescription: this.describe(nameIn(text)) };
     if (isInsertValues(text)) return this.insert(text);
 
     const statement = parseStatement({ text, line: 1 }, new Map());
@@ -141,8 +146,8 @@ export class Metastore {
     const output = this.catalog.get(name);
     const input = this.catalog.get(sourcesOf(output)[0]);
     const wanted = partitionsIn(text) || this.sources.get(input?.name)?.partitions;
-    await kafka.createTopic(output.topic, wanted, { 'retention.ms': '-1' });
-    const patience = { signal: AbortSignal.timeout(60_000), report: () => undefined };
+    const patience = { signal: AbortSignal.timeout(120_000), report: () => undefined };
+    await whenAvailable(patience, () => kafka.createTopic(output.topic, wanted, { 'retention.ms': '-1' }));
     const partitions = (await whenAvailable(patience, () => kafka.ranges(output.topic))).length;
     const newId = `${output.kind === 'table' ? 'CTAS' : 'CSAS'}_${name}_${this.sequenceNumber + 1}`;
     const id = input ? (this.sources.get(name)?.id ?? newId) : null;
@@ -159,7 +164,8 @@ export class Metastore {
     const values = items.slice(at + 1).map((token) => (token.kind === 'string' ? unquote(token) : Number(token.text)));
     const row = Object.fromEntries(items.slice(0, at).map((token, index) => [token.text.toUpperCase(), values[index]]));
     const { topic, columns } = this.catalog.get(target.text.toUpperCase());
-    const { [columns.find(({ key }) => key)?.name]: key = null, ...value } = row;
+    const keyName = columns.find((column) => column.key)?.name;
+    const { [keyName]: key = null, ...value } = row;
     await this.kafka.send(topic, [{ key, value: toJson(value) }]);
   }
 
@@ -169,13 +175,19 @@ export class Metastore {
 
   async show(what) {
     if (what === 'types') return { '@type': 'type_list', types: Object.fromEntries(this.types) };
-    if (what === 'queries') return { '@type': what, queries: this.entities.flatMap((entity) => this.writersOf(entity)) };
+    if (what === 'queries')
+      return { '@type': what, queries: this.entities.flatMap((entity) => this.writersOf(entity)) };
     if (what === 'topics') {
-      const names = (await this.kafka.topics()).filter((name) => !name.startsWith('_') && !this.deletedTopics.includes(name));
+      const names = (await this.kafka.topics()).filter(
+        (name) => !name.startsWith('_') && !this.deletedTopics.includes(name),
+      );
       return { '@type': 'kafka_topics', topics: names.map((name) => ({ name, replicaInfo: [1] })) };
     }
     const listed = this.entities.filter(({ kind }) => `${kind}s` === what);
-    return { '@type': what, [what]: listed.map((entity) => ({ ...summary(entity), isWindowed: Boolean(entity.window) })) };
+    return {
+      '@type': what,
+      [what]: listed.map((entity) => ({ ...summary(entity), isWindowed: Boolean(entity.window) })),
+    };
   }
 
   writersOf({ name, sql, topic }) {
@@ -193,7 +205,11 @@ export class Metastore {
       windowType: window ? (/\bHOPPING\b/i.test(sql) ? 'HOPPING' : 'TUMBLING') : null,
       readQueries: readers.flatMap((reader) => this.writersOf(reader)),
       writeQueries: this.writersOf(entity),
-      fields: columns.map((column) => ({ name: column.name, schema: toSchema(column.type), ...(column.key && { type: 'KEY' }) })),
+      fields: columns.map((column) => ({
+        name: column.name,
+        schema: toSchema(column.type),
+        ...(column.key && { type: 'KEY' }),
+      })),
       timestamp: /\bTIMESTAMP\s*=\s*'(\w+)'/i.exec(sql)?.[1].toUpperCase() ?? '',
       partitions: this.sources.get(name).partitions,
       replication: 1,
