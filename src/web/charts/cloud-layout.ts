@@ -112,7 +112,7 @@ function fromScratch(words: readonly SizedWord[], frame: Frame): PlacedWord[] {
     .fontWeight(CLOUD_WEIGHT)
     .fontSize((word) => word.size)
     .rotate(0)
-    .padding(PADDING)
+    .padding((PADDING * frame.rem) / 16)
     .random(seeded())
     .spiral(() => spiralIn(size) as (turn: number) => [number, number])
     .on('end', (found) => {
@@ -196,8 +196,9 @@ export function layOutCloud(ranked: readonly Word[], frame: Frame, last?: Layout
   }
   for (let shrink = 1; ; shrink *= 0.88) {
     const wanted = sized(words, frame, shrink);
-    // d3-cloud finds a word's shape by its red pixels, so it drops some emoji. The second pass places those.
-    const drawn = new Map(fromScratch(wanted, frame).map((word) => [word.tag, word]));
+    // d3-cloud finds a word's shape by its red pixels, which misjudges emoji. The second pass places those.
+    const lettered = wanted.filter(({ text }) => !/\p{Extended_Pictographic}|\p{Regional_Indicator}/u.test(text));
+    const drawn = new Map(fromScratch(lettered, frame).map((word) => [word.tag, word]));
     const placed = fromPrevious(wanted, drawn, frame);
     if (hasEssentials(placed, words) || shrink < 0.2) return { words: placed, shrink };
   }
