@@ -48,7 +48,8 @@ export function startRetention({ store, monitor, settings, beforeRemoving }: Ret
   const retainMs = settings.get(RETAIN);
   if (retainMs === undefined) return undefined;
   const report = monitor.track('job', 'retention');
-  const named = new Set<string>();
+  /** The parts of this run, and the missing sinks that the user has been told about. */
+  const known = new Set<string>();
   return followStore(store, {
     pauseMs: Math.min(Math.max(retainMs / 10, SECOND), MINUTE),
     async step() {
@@ -57,19 +58,17 @@ export function startRetention({ store, monitor, settings, beforeRemoving }: Ret
         state: 'running',
         detail: holders.length > 0 ? `Keeping old rows for ${holders.join(', ')}.` : undefined,
       });
-      for (const holder of holders) {
-        if (named.has(holder) || monitor.parts.some(({ kind, name }) => `the ${kind} ${name}` === holder)) continue;
-        named.add(holder);
-        if (holder.startsWith('the sink')) {
-          monitor.log.warn(`--retain keeps old rows for ${holder}. If it is gone for good, add --forget-sinks.`);
-        }
+      for (const { kind, name } of monitor.parts) known.add(`the ${kind} ${name}`);
+      for (const holder of holders.filter((name) => name.startsWith('the sink') && !known.has(name))) {
+        known.add(holder);
+        monitor.log.warn(`--retain keeps old rows for ${holder}. If it is gone for good, add --forget-sinks.`);
       }
       if (removals.length === 0) return false;
-      const lastOffsets = await store.read(listRelations);
+      const seenByJobs = await store.read(listRelations);
       await beforeRemoving?.();
       await store.write(async (transaction) => {
         // Rows may have come meanwhile, so only a plan made inside the transaction can be trusted.
-        await remove(transaction, (await planRemovals(transaction, retainMs, lastOffsets)).removals);
+        await remove(transaction, (await planRemovals(transaction, retainMs, seenByJobs)).removals);
       });
       return false;
     },
@@ -79,14 +78,15 @@ export function startRetention({ store, monitor, settings, beforeRemoving }: Ret
 /** `seenByJobs` tells how far the other jobs have got, where that is not to the end. */
 async function planRemovals(session: Session, retainMs: number, seenByJobs?: readonly Stored[]): Promise<Plan> {
   const relations = await listRelations(session);
-  const newest = relations.find(({ topic }) => topic === RAW_TOPIC)?.streamTime;
-  if (newest === undefined || newest === null) return { removals: [], holders: [] };
+  const newest = await newestPostTime(session, relations);
+  if (newest === null) return { removals: [], holders: [] };
   // One post with a date in the future must not empty the store.
   const cutoff = Math.min(newest, Date.now()) - retainMs;
   const needs = await listNeeds(session, relations);
   for (const before of seenByJobs ?? []) {
     const relation = relations.find(({ name }) => name === before.name);
-    if (relation) needs.push({ holder: 'the jobs', relation, where: `_offset > ${before.lastOffset}` });
+    const open = before.kind === 'table' && before.window ? ` OR WINDOWEND > ${before.closedThrough ?? 0}` : '';
+    if (relation) needs.push({ holder: 'the jobs', relation, where: `(_offset > ${before.lastOffset}${open})` });
   }
 
   const holders = new Set<string>();
@@ -134,6 +134,14 @@ async function planRemovals(session: Session, retainMs: number, seenByJobs?: rea
     if (found.length > 0) removals.push(removal);
   }
   return { removals, holders: [...holders] };
+}
+
+/** A process that only feeds a cluster has no posts, but remembers which it has seen. */
+async function newestPostTime(session: Session, relations: readonly Stored[]): Promise<number | null> {
+  const raw = relations.find(({ topic }) => topic === RAW_TOPIC);
+  if (raw) return raw.streamTime;
+  const [seen] = await session.rows<{ time: number | null }>('SELECT max(time) AS time FROM warble.seen');
+  return seen?.time ?? null;
 }
 
 interface Need {

@@ -89,6 +89,7 @@ it('adds nothing when rows come again, as they do after a crash between a file a
   const [file] = filesIn(out);
   const bytes = readFileSync(join(out, file));
   mkdirSync(join(out, '.warble-work'));
+  writeFileSync(join(out, '.warble-work', 'lock'), 'half a header');
   writeFileSync(join(out, '.warble-work', '2024-01-01.jsonl'), '{"id": "half a li');
 
   const second = await openBench();

@@ -112,12 +112,15 @@ export class Courier {
         readErasures(session, this.position.erased, keepsPostTimes(relation, await listRelations(session))),
       ));
     if (!erasures) return false;
+    // Unless this works, rows have the destination to themselves for a while.
+    this.nextErasureAt = Date.now() + ERASE_LATER_MS;
     const outcome = await this.call(async () => this.sink.erase?.(erasures.posts));
     const wasPutOff = this.putOff !== undefined;
     this.putOff = outcome === 'later' ? erasures : undefined;
-    if (!this.putOff) await this.save({ ...this.position, erased: erasures.through });
-    const more = !this.putOff && (wasPutOff || erasures.posts.length === PAGE_SIZE);
-    if (!more) this.nextErasureAt = Date.now() + (this.putOff ? ERASE_LATER_MS : ERASE_EVERY_MS);
+    if (this.putOff) return false;
+    await this.save({ ...this.position, erased: erasures.through });
+    const more = wasPutOff || erasures.posts.length === PAGE_SIZE;
+    this.nextErasureAt = more ? 0 : Date.now() + ERASE_EVERY_MS;
     return more;
   }
 

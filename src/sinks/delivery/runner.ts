@@ -115,7 +115,6 @@ export class SinkRunner implements Job {
 
   private async deliver(hurry: boolean, draining: boolean): Promise<void> {
     const { courier, sink, start, options } = this;
-    let erasing = true;
     for (let more = true; more; ) {
       this.busy = false;
       const backlog = await courier.backlog();
@@ -129,8 +128,7 @@ export class SinkRunner implements Job {
       this.tried = true;
       // Rows go first, so that a destination which refuses deletions still gets them.
       more = await courier.sendRows(hurry);
-      if (erasing && backlog.erasures > 0) erasing = await courier.sendErasures(hurry);
-      more ||= erasing && backlog.erasures > 0;
+      if (backlog.erasures > 0 && (await courier.sendErasures(hurry && !more))) more = true;
       this.outage = undefined;
     }
     const { rows = 0, erasures = 0 } = (await courier.backlog()) ?? {};

@@ -12,6 +12,7 @@ const VERSION = 1;
 // Readers of datasets pass over names that start with an underscore or a dot.
 const MANIFEST = '_warble.json';
 const WORK = '.warble-work';
+const LOCK = 'lock';
 const PART = /^part-(?:(-?\d+)-(-?\d+)-)?[\da-f]{8}\.parquet$/;
 const FILES_AT_ONCE = 200;
 
@@ -40,25 +41,17 @@ export class Dataset {
     inUse.add(folder);
     let instance: DuckDBInstance | undefined;
     try {
-      const work = join(folder, WORK);
-      await mkdir(work, { recursive: true });
-      // The database stays empty, and is there for its lock.
-      instance = await DuckDBInstance.create(join(work, 'lock'), {
-        memory_limit: '256MiB',
-        threads: '1',
-        autoinstall_known_extensions: 'false',
-        autoload_known_extensions: 'false',
-      });
-      for (const name of await readdir(work)) if (name !== 'lock') await rm(join(work, name), { recursive: true });
+      instance = await lockWorkFolder(join(folder, WORK));
       const session = new Session(await instance.connect());
       await session.run("SET TimeZone = 'UTC'");
       const dateKey = feed.fields.some(({ name }) => name.toLowerCase() === 'date') ? 'warble_date' : 'date';
       return new Dataset(folder, dateKey, await claim(folder, feed.name), instance, session);
     } catch (cause) {
       inUse.delete(folder);
+      if (instance) await rm(join(folder, WORK), { recursive: true, force: true });
       instance?.closeSync();
       if (cause instanceof WarbleError) throw cause;
-      if (/Could not set lock/.test(messageOf(cause))) throw busy;
+      if (isLocked(cause)) throw busy;
       throw new WarbleError(`The folder ${folder} cannot be written (${messageOf(cause)}).`, 'Choose another.', {
         cause,
       });
@@ -140,6 +133,29 @@ export class Dataset {
     if (await mkdir(dirname(path), { recursive: true })) await sync(this.folder);
     await moveWhole(partial, path);
   }
+}
+
+const isLocked = (error: unknown): boolean => /Could not set lock|used by another process/i.test(messageOf(error));
+
+/** Opens a database that stays empty and is there for its lock, and clears away what a killed process left. */
+async function lockWorkFolder(work: string): Promise<DuckDBInstance> {
+  const path = join(work, LOCK);
+  const lock = (): Promise<DuckDBInstance> =>
+    DuckDBInstance.create(path, {
+      memory_limit: '256MiB',
+      threads: '1',
+      autoinstall_known_extensions: 'false',
+      autoload_known_extensions: 'false',
+    });
+  await mkdir(work, { recursive: true });
+  const instance = await lock().catch(async (error: unknown) => {
+    if (isLocked(error)) throw error;
+    // The process was killed while it made this file.
+    await rm(path, { force: true });
+    return lock();
+  });
+  for (const name of await readdir(work)) if (name !== LOCK) await rm(join(work, name), { recursive: true });
+  return instance;
 }
 
 /** DuckDB reads every path as a pattern. */

@@ -122,12 +122,9 @@ class ParquetSink implements Sink {
   private async store(lines: string, span: Span | undefined): Promise<void> {
     const { dataset, feed } = this;
     const key = [ID_FIELD, ...(feed.kind === 'stream' ? ['rowtime'] : [])];
-    // A table's row may change again while its round is being read.
-    const latest =
-      feed.kind === 'stream' ? '' : `QUALIFY row_number() OVER (PARTITION BY ${ID_FIELD} ORDER BY "#line" DESC) = 1`;
-    await dataset.run(`
-      CREATE OR REPLACE TEMP TABLE fresh AS
-      SELECT * EXCLUDE ("#line") FROM (SELECT *, row_number() OVER () AS "#line" FROM ${readLines(quoteText(asPattern(lines)), feed)}) ${latest}`);
+    await dataset.run(`CREATE OR REPLACE TEMP TABLE fresh AS FROM ${readLines(quoteText(asPattern(lines)), feed)}`);
+    // A row may change again while its round is being read.
+    await dataset.run(`DELETE FROM fresh WHERE rowid NOT IN (SELECT max(rowid) FROM fresh GROUP BY ${key})`);
     const files = await dataset.filesDuring(span);
     if (files.length > 0) {
       const sameRow = key.map((name) => `old.${name} = fresh.${name}`).join(' AND ');
