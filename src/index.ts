@@ -65,7 +65,9 @@ export interface TrainingResult {
 export async function train(files: readonly string[], options: Options = {}): Promise<TrainingResult> {
   const { TRAIN_SETTINGS, trainModel } = await import('./pipeline/train.js');
   const { path, about } = await trainModel(files, contextOf(options, TRAIN_SETTINGS));
-  return { model: path, figures: about.figures };
+  if (!about.figures) return { model: path, figures: null };
+  const { accuracy, macroRecall, auc } = about.figures;
+  return { model: path, figures: { accuracy, macroRecall, auc } };
 }
 
 const QUIET: Log = { info: () => undefined, warn: (message) => console.warn(`Warble: ${message}`) };
