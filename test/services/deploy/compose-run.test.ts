@@ -1,6 +1,6 @@
 import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, onTestFailed, onTestFinished, test } from 'vitest';
 import { packagePath } from '../../../src/common/paths.js';
 import { query, startWarble, warble } from '../../support/cli.js';
 import { tempFile, tempFolder } from '../../support/fixtures.js';
@@ -15,7 +15,7 @@ import { startCassandra } from '../support-sinks/cassandra.js';
 import { startSearch } from '../support-sinks/search.js';
 
 // Each service runs outside Docker, with its own command and variables. Only addresses and folders differ.
-const PATIENCE = { timeout: 300_000, interval: 1000 };
+const PATIENCE = { timeout: 200_000, interval: 2000 };
 
 // JSON.parse rounds these two ids to the same number.
 const [kept, deleted] = ['1234567890123456789', '1234567890123456790'];
@@ -26,7 +26,8 @@ beforeAll(async () => {
   const kafka = await startKafka();
   const [ksqldb, connect] = await Promise.all([startKsqldb(kafka), startConnect(kafka)]);
   addresses = { WARBLE_KAFKA_BROKERS: kafka.brokers, WARBLE_KSQLDB_URL: ksqldb.url, WARBLE_CONNECT_URL: connect.url };
-  project = await loadCompose({ profiles: ['*'] });
+  // The stream starts with an hour of history, which at its usual rate is too much for the stand-in.
+  project = await loadCompose({ profiles: ['*'], dotEnv: 'WARBLE_RATE=0.5' });
   cpSync(packagePath('ksql'), join(project.folder, 'ksql'), { recursive: true });
   const migrate = await start('migrate');
   expect(await migrate.exited).toMatchObject({ code: 0 });
@@ -38,7 +39,11 @@ async function start(name, readdress = (argument) => argument) {
   const env = { ...environment, ...addresses, WARBLE_DATA: tempFolder(), WARBLE_PORT: String(port) };
   const options = { env, cwd: project.folder };
   const service = startWarble(command.map(readdress), options);
-  if (command[0] === 'run') await service.waitFor(/(Page|Health): /);
+  if (command[0] === 'run') {
+    onTestFailed(() => console.error(`${name} said:\n${service.output.stderr}`));
+    onTestFinished(() => service.stop('SIGKILL'));
+    await service.waitFor(/(Page|Health): /);
+  }
   return { ...service, env, exec: (args) => warble(args, options), query: (sql) => query(env.WARBLE_DATA, sql) };
 }
 
@@ -79,7 +84,7 @@ test("the cassandra profile's sink delivers the post that is left", async () => 
   await server.stop();
 });
 
-test('with no settings, synthetic posts are scored and shown, and each service is healthy and stops cleanly', async () => {
+test('with no source, synthetic posts are scored and shown, and each service is healthy and stops cleanly', async () => {
   const services = await Promise.all(['page', 'jobs', 'ingest'].map((name) => start(name)));
   const [page] = services;
   const count = (relation) => async () => (await page.query(`SELECT count(*) AS n FROM ${relation}`))[0].n;
