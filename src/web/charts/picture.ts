@@ -31,7 +31,7 @@ function compose(card: HTMLElement | null): { markup: string; width: number; hei
   const chart = card?.querySelector<SVGSVGElement>('svg.chart');
   if (!card || !chart) throw new Error('There is no chart to save yet.');
   const box = chart.getBoundingClientRect();
-  const width = Math.max(Math.ceil(box.width), 600) + 2 * MARGIN;
+  const width = Math.max(Math.ceil(box.width), 480) + 2 * MARGIN;
   const height = Math.ceil(box.height) + HEADING + FOOTING + MARGIN;
   const { backgroundColor, color, fontFamily } = getComputedStyle(card);
   const picture = element('svg', { width, height, viewBox: `0 0 ${width} ${height}`, 'font-family': fontFamily });
