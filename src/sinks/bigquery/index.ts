@@ -99,7 +99,7 @@ class BigQuerySink implements Sink {
   async erase(posts: readonly ErasedPost[]): Promise<'later' | undefined> {
     const times = posts.map(({ time }) => time ?? Number.NaN);
     const stamp = (time: number): string => `TIMESTAMP '${new Date(time).toISOString()}'`;
-    // BigQuery charges for the partitions that a statement reads.
+    // BigQuery charges for the part of the table that a statement reads.
     const during = times.every(hasDate)
       ? `AND rowtime BETWEEN ${stamp(Math.min(...times))} AND ${stamp(Math.max(...times))}`
       : '';

@@ -24,7 +24,7 @@ const TYPES = {
   date: 'DATE',
   time: 'TIME',
   bytes: 'BYTES',
-  decimal: 'BIGNUMERIC',
+  decimal: 'NUMERIC',
   struct: 'RECORD',
   // A map, or a list inside a list, is JSON text.
   map: 'STRING',
@@ -36,7 +36,7 @@ const ALSO_FITS: Record<string, string[]> = {
   BOOLEAN: ['BOOL'],
   INTEGER: ['INT64', 'NUMERIC', 'BIGNUMERIC', 'FLOAT', 'FLOAT64'],
   FLOAT: ['FLOAT64'],
-  BIGNUMERIC: ['NUMERIC'],
+  NUMERIC: ['BIGNUMERIC'],
   RECORD: ['STRUCT'],
 };
 
@@ -53,9 +53,10 @@ export function fieldsOf({ fields, kind }: Feed): Field[] {
 
 export function toColumn({ name, type }: Field): Column {
   const single = type.kind === 'list' ? type.item : type;
+  const isWide = single.kind === 'decimal' && (single.scale > 9 || single.precision - single.scale > 29);
   return {
     name: columnName(name),
-    type: TYPES[single.kind],
+    type: isWide ? 'BIGNUMERIC' : TYPES[single.kind],
     mode: type.kind === 'list' ? 'REPEATED' : 'NULLABLE',
     ...(single.kind === 'struct' && { fields: single.fields.map(toColumn) }),
   };

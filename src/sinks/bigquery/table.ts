@@ -7,6 +7,8 @@ import { type Column, fieldsOf, findColumn, findConflicts, mergeColumns, SENT_FI
 /** What `engagement` sums, and so what its daily view does. */
 const ENGAGEMENT = ['retweets', 'followers', 'likes'];
 const ADDED = [ID_FIELD, POST_FIELD, SENT_FIELD, 'rowtime'];
+/** Clusters make queries by time cheap. Partitions would too, but refuse the streamed rows of an old archive. */
+const CLUSTERING = { stream: ['rowtime', POST_FIELD], 'windowed table': ['windowstart'], table: [ID_FIELD] };
 
 export interface Place {
   dataset: Dataset;
@@ -22,15 +24,8 @@ export async function prepareTable(place: Place, feed: Feed): Promise<{ path: st
   const found = await unless(404, table.getMetadata());
   if (!found) {
     if (!(await unless(404, dataset.getMetadata()))) await unless(409, dataset.create());
-    const time = { stream: 'rowtime', 'windowed table': 'windowstart', table: undefined }[feed.kind];
-    await unless(
-      409,
-      dataset.createTable(tableName, {
-        schema: { fields: columns },
-        ...(time && { timePartitioning: { type: 'DAY', field: time } }),
-        clustering: { fields: [feed.kind === 'stream' ? POST_FIELD : ID_FIELD] },
-      }),
-    );
+    const clustering = { fields: CLUSTERING[feed.kind] };
+    await unless(409, dataset.createTable(tableName, { schema: { fields: columns }, clustering }));
   }
   const [metadata] = found ?? (await table.getMetadata());
   const existing = metadata.schema?.fields ?? [];
