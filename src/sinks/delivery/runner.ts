@@ -123,7 +123,7 @@ export class SinkRunner implements Job {
         return this.report({ state: 'starting', detail: `Waiting for ${start.relation} to be created.` });
       }
       this.lag = backlog.rows + backlog.erasures;
-      if (!this.outage && this.tried) this.report({ state: 'running', lag: this.lag });
+      if (!this.outage) this.report({ state: this.tried ? 'running' : 'starting', lag: this.lag });
       await courier.open();
       this.tried = true;
       // Rows go first, so that a destination which refuses deletions still gets them.
@@ -172,7 +172,10 @@ export class SinkRunner implements Job {
 
   private async close(): Promise<void> {
     const closed = new AbortController();
-    await Promise.race([this.courier.close(), sleep(LAST_CALL_MS, closed.signal)]);
+    await Promise.race([
+      this.courier.close(),
+      sleep(this.cutOff.signal.aborted ? SECOND : LAST_CALL_MS, closed.signal),
+    ]);
     closed.abort();
   }
 }
