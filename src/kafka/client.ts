@@ -12,12 +12,18 @@ export function sizeOf({ key, value }: OutgoingRecord): number {
   return Buffer.byteLength(key ?? '') + Buffer.byteLength(value ?? '') + RECORD_OVERHEAD_BYTES;
 }
 
+interface Connection {
+  driver: Promise<Driver>;
+  calls: Set<Promise<unknown>>;
+}
+
 /**
  * Kafka, through either client library, which is loaded and connected on first use. Each call is one attempt: it throws
  * `UnavailableError` where another may succeed (see `whenAvailable`), and otherwise a `WarbleError`.
  */
 export class KafkaClient {
-  private opened: Promise<Driver> | undefined;
+  private connection: Connection | undefined;
+  private readonly closing = new Set<Promise<unknown>>();
 
   constructor(readonly config: KafkaConfig) {}
 
@@ -55,8 +61,9 @@ export class KafkaClient {
   consumer(options: ConsumerOptions): KafkaConsumer {
     return new KafkaConsumer(
       options,
-      () => this.driver(),
-      (error) => explainKafkaFailure(error, this.config.brokers, options.topics.join(' or ')),
+      () => this.connect().driver,
+      (error) =>
+        explainKafkaFailure(error, this.config.brokers, options.topics.length === 1 ? options.topics[0] : undefined),
     );
   }
 
@@ -87,29 +94,44 @@ export class KafkaClient {
   }
 
   async close(): Promise<void> {
-    const { opened } = this;
-    this.opened = undefined;
-    await opened?.then((driver) => driver.close()).catch(() => undefined);
+    if (this.connection) this.retire(this.connection);
+    await Promise.all(this.closing);
   }
 
-  private driver(): Promise<Driver> {
-    this.opened ??=
-      this.config.client === 'confluent'
-        ? import('./confluent-driver.js').then(({ openConfluent }) => openConfluent(this.config))
-        : import('./kafkajs-driver.js').then(({ openKafkajs }) => openKafkajs(this.config));
-    return this.opened;
+  private connect(): Connection {
+    this.connection ??= {
+      calls: new Set(),
+      driver:
+        this.config.client === 'confluent'
+          ? import('./confluent-driver.js').then(({ openConfluent }) => openConfluent(this.config))
+          : import('./kafkajs-driver.js').then(({ openKafkajs }) => openKafkajs(this.config)),
+    };
+    return this.connection;
+  }
+
+  /** Closes a driver once its calls have ended. Closing librdkafka under a call can crash the process. */
+  private retire(connection: Connection): void {
+    if (this.connection !== connection) return;
+    this.connection = undefined;
+    const closed: Promise<unknown> = Promise.allSettled(connection.calls)
+      .then(async () => (await connection.driver).close())
+      .catch(() => undefined)
+      .then(() => this.closing.delete(closed));
+    this.closing.add(closed);
   }
 
   private async call<T>(request: (driver: Driver) => Promise<T>, topic?: string): Promise<T> {
-    const opened = this.driver();
+    const connection = this.connect();
+    const call = connection.driver.then(request);
+    connection.calls.add(call);
     try {
-      return await request(await opened);
+      return await call;
     } catch (error) {
       // An idempotent producer cannot go on after a failure, and kafkajs keeps stale addresses and topics.
-      if (this.opened === opened) await this.close();
-      // A call that was under way may have connected the closed driver again.
-      else await opened.then((driver) => driver.close()).catch(() => undefined);
+      this.retire(connection);
       throw explainKafkaFailure(error, this.config.brokers, topic);
+    } finally {
+      connection.calls.delete(call);
     }
   }
 }

@@ -12,7 +12,7 @@ import {
   SESSION_TIMEOUT_MS,
   type TopicPartition,
 } from './driver.js';
-import { type Admin, driveKafkajsApi, type Producer } from './kafkajs-api.js';
+import { type Admin, type Connection, driveKafkajsApi, type Producer } from './kafkajs-api.js';
 import type { KafkaConfig } from './settings.js';
 
 type Properties = Record<string, unknown>;
@@ -40,7 +40,12 @@ interface NativeConsumer {
 interface Library {
   KafkaConsumer: new (properties: Properties, topicProperties: Properties) => NativeConsumer;
   KafkaJS: {
-    Kafka: new (properties: Properties) => { producer(properties: Properties): Producer; admin(): Admin };
+    Kafka: new (
+      properties: Properties,
+    ) => {
+      producer(properties: Properties): Producer;
+      consumer(properties: Properties): Connection & { dependentAdmin(): Admin };
+    };
   };
 }
 
@@ -63,16 +68,8 @@ export async function openConfluent(config: KafkaConfig): Promise<Driver> {
   const ignore = (): void => undefined;
   const logger = { error: note, warn: note, info: ignore, debug: ignore, setLogLevel: ignore, namespace: () => logger };
   const kafka = new library.KafkaJS.Kafka({ ...properties, kafkaJS: { brokers: config.brokers, logger } });
-  const explained = <Client extends Producer | Admin>(client: Client): Client =>
-    new Proxy(client, {
-      get: (target, name) =>
-        name === 'then'
-          ? undefined
-          : (...args: unknown[]) =>
-              (Reflect.get(target, name) as (...args: unknown[]) => Promise<unknown>)
-                .apply(target, args)
-                .catch((cause: unknown) => Promise.reject(refusal ? new Error(refusal) : cause)),
-    });
+  const connect = (client: Connection): Promise<void> =>
+    client.connect().catch((cause: unknown) => Promise.reject(refusal ? new Error(refusal) : cause));
   const producerProperties = {
     'enable.idempotence': true,
     'compression.codec': 'snappy',
@@ -80,11 +77,37 @@ export async function openConfluent(config: KafkaConfig): Promise<Driver> {
     'linger.ms': 2,
     'message.timeout.ms': REQUEST_TIMEOUT_MS,
   };
+  function newProducer(): Producer {
+    const producer = kafka.producer(producerProperties);
+    return {
+      connect: () => connect(producer),
+      disconnect: () => producer.disconnect(),
+      send: (request) => producer.send(request),
+    };
+  }
+  // librdkafka crashes when a group's coordinator has moved, unless the client that asks for its offsets has a group
+  // of its own. So the admin client borrows the connection of a consumer that never subscribes.
+  function newAdmin(): Admin {
+    const host = kafka.consumer({ 'group.id': 'warble-admin' });
+    let admin: Admin;
+    return {
+      async connect() {
+        await connect(host);
+        admin = host.dependentAdmin();
+        await admin.connect();
+      },
+      async disconnect() {
+        await admin?.disconnect();
+        await host.disconnect();
+      },
+      listTopics: () => admin.listTopics(),
+      createTopics: (request) => admin.createTopics(request),
+      fetchTopicOffsets: (topic) => admin.fetchTopicOffsets(topic),
+      fetchOffsets: (request) => admin.fetchOffsets(request),
+    };
+  }
   return {
-    ...driveKafkajsApi(
-      () => explained(kafka.producer(producerProperties)),
-      () => explained(kafka.admin()),
-    ),
+    ...driveKafkajsApi(newProducer, newAdmin),
     join: (options, listener) => join(library, properties, options, listener),
   };
 }
@@ -161,17 +184,24 @@ async function join(
     }
   }
   const polling = poll().catch((error: unknown) => listener.failed(error));
+  let committing: Promise<void> = Promise.resolve();
 
   return {
     setPaused: ({ topic, partition }, paused) => consumer[paused ? 'pause' : 'resume']([{ topic, partition }]),
-    commit: (positions) =>
-      promisify(consumer.commitCb).call(
-        consumer,
-        positions.map(({ topic, partition, next, note }) => ({ topic, partition, offset: next, metadata: note ?? '' })),
-      ),
+    commit(positions) {
+      const offsets = positions.map(({ topic, partition, next, note = '' }) => ({
+        topic,
+        partition,
+        offset: next,
+        metadata: note,
+      }));
+      const committed = committing.then(() => promisify(consumer.commitCb).call(consumer, offsets));
+      committing = committed.catch(() => undefined);
+      return committed;
+    },
     async leave() {
       leaving.abort();
-      await polling;
+      await Promise.all([polling, committing]);
       await promisify(consumer.disconnect).call(consumer);
     },
   };

@@ -47,7 +47,7 @@ export function explainKafkaFailure(cause: unknown, brokers: readonly string[], 
   }
   if (/UNKNOWN_TOPIC|Unknown topic/.test(`${type} ${message}`)) {
     return new UnavailableError(
-      `${where} does not have the topic ${topic ?? 'asked for'} yet.`,
+      `${where} does not have ${topic ? `the topic ${topic}` : 'a topic that Warble needs'} yet.`,
       'Create it, or apply the migrations.',
       {
         cause,

@@ -1,6 +1,6 @@
 import type { Driver, OutgoingRecord } from './driver.js';
 
-interface Connection {
+export interface Connection {
   connect(): Promise<void>;
   disconnect(): Promise<void>;
 }
@@ -69,7 +69,11 @@ export function driveKafkajsApi(newProducer: () => Producer, newAdmin: () => Adm
       await (await admin.get()).createTopics({ topics: [{ topic, numPartitions, configEntries }] });
     },
     async ranges(topic) {
-      return (await (await admin.get()).fetchTopicOffsets(topic))
+      const partitions = await (await admin.get()).fetchTopicOffsets(topic);
+      // Confluent's client gives -1, and no error, for a partition that it could not ask.
+      if (partitions.some(({ low, high }) => Number(low) < 0 || Number(high) < 0))
+        throw new Error('a partition has no leader');
+      return partitions
         .map(({ partition, low, high }) => ({ partition, start: Number(low), end: Number(high) }))
         .sort((a, b) => a.partition - b.partition);
     },

@@ -92,7 +92,7 @@ describe.each(CLIENTS)('%s', (name) => {
     await expect(kafka.send(topic, [{ key: 'k', value: randomBytes(2e6) }])).rejects.toThrow(RecordRefusedError);
     const nextYear = Date.now() + 365 * 86_400_000;
     await expect(kafka.send(topic, [{ key: 'k', value: 'v', time: nextYear }])).rejects.toThrow(RecordRefusedError);
-    await expect(kafka.ranges('missing')).rejects.toThrow(/does not have the topic/);
+    await expect(kafka.ranges('missing')).rejects.toThrow(/does not have the topic missing/);
     await kafka.send(topic, numbered(0, 1));
     expect(await scanAll(topic)).toHaveLength(1);
   });

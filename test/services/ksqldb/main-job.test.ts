@@ -95,7 +95,8 @@ describe.each(CLIENTS)('with %s', (client) => {
     await broker.start();
     ksqldb.resume();
 
-    expect(await resumed.exited).toMatchObject({ code: 0 });
+    const { code, stderr } = await resumed.exited;
+    expect(code, `${resumed.child.signalCode} ${stderr}`).toBe(0);
     await reach('sentimenttweets', expected.SENTIMENTSTREAM.length);
     await reach('geo_events', expected.GEO_EVENTS.length);
     for (const process of second) expect(await process.stop()).toMatchObject({ code: 0 });
