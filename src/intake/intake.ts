@@ -28,12 +28,13 @@ export function account({ monitor, rejects }: IntakeContext, prepared: PreparedB
   return Buffer.from(prepared.packed.buffer, prepared.packed.byteOffset, prepared.packed.length);
 }
 
-/** Keeps the first of each post that is not stored yet. */
+/** Keeps the first of each post that is neither stored nor being stored. */
 export async function dropDuplicates(
   { store, monitor }: IntakeContext,
   posts: readonly PackedPost[],
+  beingStored: readonly PackedPost[] = [],
 ): Promise<PackedPost[]> {
-  const fresh = await keepUnseen(store, posts);
+  const fresh = await keepUnseen(store, posts, new Set(identitiesOf(beingStored)));
   monitor.counts.duplicates += posts.length - fresh.length;
   return fresh;
 }
@@ -76,9 +77,12 @@ export async function storeNewCorrections(context: IntakeContext, corrections: r
 
 const identitiesOf = (items: readonly { identity: string }[]): string[] => items.map(({ identity }) => identity);
 
-async function keepUnseen<Item extends { identity: string }>(store: Store, items: readonly Item[]): Promise<Item[]> {
+async function keepUnseen<Item extends { identity: string }>(
+  store: Store,
+  items: readonly Item[],
+  met = new Set<string>(),
+): Promise<Item[]> {
   if (items.length === 0) return [];
-  const met = new Set<string>();
   const distinct = items.filter(({ identity }) => !met.has(identity) && met.add(identity));
   const stored = await store.read((session) => findSeen(session, identitiesOf(distinct)));
   return stored.size === 0 ? distinct : distinct.filter((_, index) => !stored.has(index));

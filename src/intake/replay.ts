@@ -1,4 +1,6 @@
 import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
+import { allOrFirstError } from '../common/promises.js';
 import type { Settings } from '../common/settings.js';
 import type { Correction } from '../post/post.js';
 import type { Input } from '../sources/files/index.js';
@@ -25,25 +27,28 @@ export async function replay(options: ReplayOptions, context: IntakeContext): Pr
   const pace = options.speed === undefined ? undefined : new Pace(options.speed);
   let begun = options.order === 'arrival';
 
-  async function play(posts: readonly PackedPost[]): Promise<void> {
-    const fresh = await dropDuplicates(context, posts);
-    if (!fresh[0]) return;
-    if (!begun) await context.engine.beginReplay(fresh[0].time);
+  async function storeFresh(posts: readonly PackedPost[]): Promise<void> {
+    if (!posts[0]) return;
+    if (!begun) await context.engine.beginReplay(posts[0].time);
     begun = true;
-    for await (const slice of pace?.slices(fresh, context.signal) ?? [fresh]) await storePosts(context, slice);
+    for await (const slice of pace?.slices(posts, context.signal) ?? [posts]) await storePosts(context, slice);
   }
 
   context.monitor.progress = { phase: 'reading', fraction: 0 };
   try {
-    await (options.order === 'time' ? inTimeOrder : inArrivalOrder)(options, context, play);
+    await (options.order === 'time' ? inTimeOrder : inArrivalOrder)(options, context, storeFresh);
   } finally {
     context.monitor.progress = null;
   }
 }
 
-type Play = (posts: readonly PackedPost[]) => Promise<void>;
+type StoreFresh = (posts: readonly PackedPost[]) => Promise<void>;
 
-async function inArrivalOrder({ inputs, settings }: ReplayOptions, context: IntakeContext, play: Play): Promise<void> {
+async function inArrivalOrder(
+  { inputs, settings }: ReplayOptions,
+  context: IntakeContext,
+  storeFresh: StoreFresh,
+): Promise<void> {
   for await (const batches of readFiles(inputs, settings, context)) {
     const posts = batches.flatMap((batch) => unpack(account(context, batch)));
     await storeNewCorrections(
@@ -51,15 +56,19 @@ async function inArrivalOrder({ inputs, settings }: ReplayOptions, context: Inta
       batches.flatMap(({ corrections }) => corrections),
     );
     for (let start = 0; start < posts.length && !context.signal.aborted; start += context.batchSize) {
-      await play(posts.slice(start, start + context.batchSize));
+      await storeFresh(await dropDuplicates(context, posts.slice(start, start + context.batchSize)));
     }
   }
 }
 
 const CORRECTIONS_AT_ONCE = 50_000;
 
-async function inTimeOrder({ inputs, settings }: ReplayOptions, context: IntakeContext, play: Play): Promise<void> {
-  const { store, monitor, signal } = context;
+async function inTimeOrder(
+  { inputs, settings }: ReplayOptions,
+  context: IntakeContext,
+  storeFresh: StoreFresh,
+): Promise<void> {
+  const { store, signal } = context;
   const sorter = new TimeOrder(join(store.scratchFolder, 'time-order'));
   try {
     let corrections: Correction[] = [];
@@ -71,17 +80,31 @@ async function inTimeOrder({ inputs, settings }: ReplayOptions, context: IntakeC
     if (signal.aborted) return;
     await storeNewCorrections(context, corrections);
 
-    let played = 0;
-    for (const packed of sorter.batches(context.batchSize)) {
-      if (signal.aborted) return;
-      const posts = unpack(packed);
-      monitor.progress = { phase: 'replaying', fraction: played / sorter.count };
-      await play(posts);
-      played += posts.length;
-    }
+    await playSorted(sorter, context, storeFresh);
   } catch (error) {
     throw explainStoreFailure(error, store.folder);
   } finally {
     sorter.close();
+  }
+}
+
+/** While DuckDB stores one batch, this thread merges the next and finds its duplicates. */
+async function playSorted(sorter: TimeOrder, context: IntakeContext, storeFresh: StoreFresh): Promise<void> {
+  const batches = sorter.batches(context.batchSize);
+  let played = 0;
+
+  async function next(beingStored: readonly PackedPost[]): Promise<PackedPost[] | undefined> {
+    // This lets the other batch reach DuckDB first.
+    if (beingStored.length > 0) await delay(1);
+    const { done, value } = batches.next();
+    if (done) return undefined;
+    context.monitor.progress = { phase: 'replaying', fraction: played / sorter.count };
+    const posts = unpack(value);
+    played += posts.length;
+    return dropDuplicates(context, posts, beingStored);
+  }
+
+  for (let posts = await next([]); posts && !context.signal.aborted; ) {
+    [, posts] = await allOrFirstError([storeFresh(posts), next(posts)]);
   }
 }

@@ -34,7 +34,7 @@ export class TimeOrder {
     if (this.unsortedBytes >= this.runBytes) this.writeRun();
   }
 
-  /** Each batch holds only until the next is asked for. */
+  /** Two buffers take turns, so a batch holds while the next one is made, and no longer. */
   *batches(postsEach: number): Generator<Buffer> {
     this.writeRun();
     const bufferBytes = Math.min(2 ** 20, Math.max(2 ** 12, Math.floor(MERGE_BYTES / this.runs.length)));
@@ -42,7 +42,7 @@ export class TimeOrder {
     const queue = this.runs
       .map((run) => new RunReader(this.file, run, bufferBytes))
       .sort((a, b) => (a.precedes(b) ? 1 : -1));
-    const batch = this.sorted;
+    let [batch, spare] = [this.sorted, new PostPacker()];
     batch.clear();
     for (let reader = queue.pop(); reader; reader = queue.pop()) {
       const rival = queue.at(-1);
@@ -51,6 +51,7 @@ export class TimeOrder {
         more = reader.moveTo(batch);
         if (batch.count < postsEach && batch.size < BATCH_BYTES) continue;
         yield batch.packed;
+        [batch, spare] = [spare, batch];
         batch.clear();
       }
       if (more) queue.splice(placeOf(reader, queue), 0, reader);

@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { allOrFirstError } from '../common/promises.js';
 import { ONCE } from '../common/run-settings.js';
 import type { RunSummary } from '../common/run-summary.js';
 import type { Setting } from '../common/setting.js';
@@ -147,14 +148,6 @@ async function work(crew: Crew, input: InputPlan | undefined, context: JobContex
   if (inputEnded || settings.get(ONCE)) await untilAborted(jobs.catchUp({ inputEnded }), signal);
   if (inputEnded) monitor.input = 'ended';
   return inputEnded;
-}
-
-/** Like `Promise.all`, but leaves nothing running when it rejects. */
-async function allOrFirstError<const Work extends readonly unknown[]>(
-  work: Work,
-): Promise<{ [Index in keyof Work]: Awaited<Work[Index]> }> {
-  await Promise.allSettled(work);
-  return Promise.all(work);
 }
 
 async function untilAborted(work: Promise<void>, signal: AbortSignal): Promise<void> {
