@@ -26,7 +26,7 @@ export async function parseCommandLine(argv: readonly string[]): Promise<Invocat
     .enablePositionalOptions()
     .exitOverride();
   const parsers = new Map(
-    Object.entries(COMMANDS).map(([name, summary]) => [name, program.command(name).description(summary)]),
+    Object.entries(COMMANDS).map(([name, [summary]]) => [name, program.command(name).description(summary)]),
   );
 
   const name = argv[argv[0] === 'help' ? 1 : 0] ?? '';
