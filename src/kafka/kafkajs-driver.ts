@@ -64,6 +64,8 @@ async function join(
 ): Promise<GroupMember> {
   const consumer = kafka.consumer({
     groupId: group,
+    // Under the name that other clients give it, so that they can be in one group.
+    partitionAssigners: [(config) => ({ ...kafkajs.PartitionAssigners.roundRobin(config), name: 'roundrobin' })],
     sessionTimeout: SESSION_TIMEOUT_MS,
     heartbeatInterval: 1000,
     maxWaitTimeInMs: FETCH_WAIT_MS,

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { backoff, MINUTE, SECOND, sleep } from '../../common/time.js';
 import type { PartitionRange } from '../../kafka/driver.js';
 import type { Query } from './catalog.js';
@@ -37,6 +38,8 @@ export class Barrier {
 
   /** `queries` has each after those that feed it. */
   private async pass(queries: readonly Query[], goal: Goal, signal: AbortSignal): Promise<void> {
+    // Every query waits on the signal at once.
+    setMaxListeners(0, signal);
     const ends = new Map<string, Promise<PartitionRange[]>>();
     const waitFor = async (query: Query, topic: string): Promise<void> => {
       const ranges = ends.get(topic) ?? this.cluster.withKafka((kafka) => kafka.ranges(topic), signal);

@@ -12,6 +12,18 @@ beforeAll(async () => {
   broker = await startKafka();
 });
 
+test('the two clients can share a group', async () => {
+  const clients = CLIENTS.map((name) => new KafkaClient(broker.config(name)));
+  const patience = { signal: AbortSignal.timeout(300_000), report: () => undefined };
+  await clients[0].createTopic('shared', 2);
+  const members = clients.map((kafka) => kafka.consumer({ topics: ['shared'], group: 'shared' }));
+  while (!members.every(({ waiting }) => waiting.length === 1)) {
+    await Promise.all(members.map((member) => whenAvailable(patience, () => member.wait(100))));
+  }
+  expect(members.map(({ waiting }) => waiting[0].partition).sort()).toEqual([0, 1]);
+  for (const opened of [...members, ...clients]) await opened.close();
+});
+
 describe.each(CLIENTS)('%s', (name) => {
   let kafka;
   const statuses = [];
