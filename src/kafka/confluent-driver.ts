@@ -88,7 +88,7 @@ export async function openConfluent(config: KafkaConfig): Promise<Driver> {
   // librdkafka crashes when a group's coordinator has moved, unless the client that asks for its offsets has a group
   // of its own. So the admin client borrows the connection of a consumer that never subscribes.
   function newAdmin(): Admin {
-    const host = kafka.consumer({ 'group.id': 'warble-admin' });
+    const host = kafka.consumer({ kafkaJS: { groupId: 'warble-admin', retry: { retries: 0 } } });
     let admin: Admin;
     return {
       async connect() {

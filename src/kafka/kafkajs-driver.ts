@@ -70,8 +70,7 @@ async function join(
     heartbeatInterval: 1000,
     maxWaitTimeInMs: FETCH_WAIT_MS,
     allowAutoTopicCreation: false,
-    // A broker takes some seconds to set up its very first group.
-    retry: { ...RETRY, retries: 8, restartOnFailure: async () => false },
+    retry: { ...RETRY, restartOnFailure: async () => false },
   });
   const { CRASH, END_BATCH_PROCESS, GROUP_JOIN, REBALANCING } = consumer.events;
   consumer.on(CRASH, ({ payload }) => listener.failed(payload.error));

@@ -41,13 +41,14 @@ describe.each(CLIENTS)('%s', (name) => {
     return topic;
   }
 
-  async function scanAll(topic, startOf) {
-    const found = [];
-    for await (const { partition, records } of kafka.scan(topic, startOf)) {
-      for (const record of records) found.push({ ...record, partition });
-    }
-    return found;
-  }
+  const scanAll = (topic, startOf) =>
+    patiently(async () => {
+      const found = [];
+      for await (const { partition, records } of kafka.scan(topic, startOf)) {
+        for (const record of records) found.push({ ...record, partition });
+      }
+      return found;
+    });
 
   async function readValues(consumer, count) {
     const values = [];

@@ -57,7 +57,9 @@ describe.each(CLIENTS)('%s', (client) => {
     const patience = { signal: AbortSignal.timeout(120_000), report: () => undefined };
     await whenAvailable(patience, () => kafka.send(topic, [{ key: null, value: 'hello' }]));
     const values = [];
-    for await (const { records } of kafka.scan(topic)) values.push(...records.map(({ value }) => String(value)));
+    await whenAvailable(patience, async () => {
+      for await (const { records } of kafka.scan(topic)) values.push(...records.map(({ value }) => String(value)));
+    });
     expect(values).toEqual(['hello']);
   });
 
