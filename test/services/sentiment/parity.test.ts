@@ -14,11 +14,11 @@ import { warble } from '../../support/cli.js';
 import { tempFile, tempFolder } from '../../support/fixtures.js';
 import { seededRandom } from '../../support/random.js';
 import { run } from '../support/install.js';
-import { pythonWith } from '../support-sinks/python.js';
+import { pythonWith } from '../support/python.js';
 
 let env: NodeJS.ProcessEnv;
 beforeAll(async () => {
-  env = await pythonWith('scikit-learn==1.9.1', 'xgboost-cpu==3.2.0');
+  env = await pythonWith('reference-models');
 });
 
 async function reference(task, input) {

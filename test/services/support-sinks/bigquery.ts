@@ -8,7 +8,7 @@ import { loadDataset } from '../../../src/sinks/bigquery/client.js';
 import { tempFolder } from '../../support/fixtures.js';
 import { installClient, run } from '../support/install.js';
 import { freePorts, isListening } from '../support/java.js';
-import { pythonWith } from './python.js';
+import { pythonWith } from '../support/python.js';
 
 const PROJECT = 'warble-test';
 

@@ -1,5 +1,5 @@
 import { run } from '../support/install.js';
-import { pythonWith } from './python.js';
+import { pythonWith } from '../support/python.js';
 
 const SCRIPT = `
 import json, sys, pyarrow.parquet
