@@ -26,6 +26,9 @@ export function SentimentBadge({
   );
 }
 
+/** Some files have only a display name, which is no handle. */
+const asHandle = (author: string): string => (/^[\w.:@-]+$/.test(author) ? `@${author}` : author);
+
 function PostItem({ post, today }: { post: Post; today: string }): JSX.Element {
   const { time, name, author, country, url } = post;
   const amount = (count: number | null, noun: string) =>
@@ -41,7 +44,7 @@ function PostItem({ post, today }: { post: Post; today: string }): JSX.Element {
         {(!author || (name && name !== author)) && <bdi class="name">{name || 'Unknown author'}</bdi>}
         {author && (
           <Link class="author" to={{ author }}>
-            <bdi>@{author}</bdi>
+            <bdi>{asHandle(author)}</bdi>
           </Link>
         )}
         <time title={`${moment(time)} UTC`}>{date(time) === today ? clock(time, true) : date(time)}</time>
@@ -139,7 +142,7 @@ export function VerifiedAccounts(): JSX.Element {
           <li key={author}>
             <Link to={{ author, view: 'posts' }}>
               <span class="rank">{index + 1}</span>
-              <bdi class="label">@{author}</bdi>
+              <bdi class="label">{asHandle(author)}</bdi>
               <span class="number">{whole(posts)}</span>
               <span class="underbar tagged" style={{ '--share': posts / (accounts[0]?.posts ?? 1) }} />
             </Link>
