@@ -51,6 +51,7 @@ interface Library {
 
 const ASSIGN_PARTITIONS = -175;
 const CONNECT_TIMEOUT_MS = 10_000;
+const LEAVE_TIMEOUT_MS = 5000;
 
 export async function openConfluent(config: KafkaConfig): Promise<Driver> {
   const library = await loadOptional<Library>('@confluentinc/kafka-javascript', '--kafka-client confluent');
@@ -202,7 +203,10 @@ async function join(
     async leave() {
       leaving.abort();
       await Promise.all([polling, committing]);
-      await promisify(consumer.disconnect).call(consumer);
+      // With the broker down this may not end until it is back, and the caller has to report the outage first.
+      const patience = new AbortController();
+      const disconnected = promisify(consumer.disconnect).call(consumer);
+      await Promise.race([disconnected, sleep(LEAVE_TIMEOUT_MS, patience.signal)]).finally(() => patience.abort());
     },
   };
 }
