@@ -1,7 +1,8 @@
-import { WarbleError } from '../common/errors.js';
+import type { WarbleError } from '../common/errors.js';
 import type { Settings } from '../common/settings.js';
 import { explainNoPosts, type Input, readInput } from '../sources/files/index.js';
 import type { Reject } from '../sources/source.js';
+import { hasSeenAny } from '../store/seen.js';
 import type { IntakeContext } from './intake.js';
 import { Mailbox } from './mailbox.js';
 import { createPrepare, type PreparedBatch } from './prepare.js';
@@ -84,11 +85,11 @@ export async function* readFiles(
 /** An input with no posts is a warning beside others that have some, and otherwise an error. */
 async function reportEmptyInputs(tallies: ReadonlyMap<Input, Tally>, { monitor, store }: IntakeContext): Promise<void> {
   // Notices alone are of use to a folder that has posts.
-  const hasPosts = (await store.rows('SELECT 1 FROM warble.seen LIMIT 1')).length > 0;
+  const hasPosts = await store.read(hasSeenAny);
   const empty = [...tallies].filter(([, { found, corrections }]) => found === 0 && !(corrections > 0 && hasPosts));
   const errors: WarbleError[] = [];
   for (const [input, { someRejects }] of empty) errors.push(await explainNoPosts(input, someRejects));
   const fatal = empty.length === tallies.size ? errors.pop() : undefined;
   for (const { message } of errors) monitor.log.warn(message);
-  if (fatal instanceof WarbleError) throw fatal;
+  if (fatal) throw fatal;
 }

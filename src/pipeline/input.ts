@@ -13,6 +13,7 @@ import { createSource } from '../sources/registry.js';
 import { languageOf } from '../sources/shapes/language.js';
 import type { PostFilter, Source } from '../sources/source.js';
 import { readPosition } from '../store/positions.js';
+import { hasSeenAny } from '../store/seen.js';
 import type { Store } from '../store/store.js';
 import { FILTER_LEVEL, LANG, ORDER, SOURCE, SPEED, TRACK } from './settings.js';
 
@@ -59,7 +60,7 @@ function readFilter(settings: Settings): PostFilter {
 /** Keeps synthetic posts out of a folder of real ones. With no input named, such a folder is only shown. */
 export async function fitToFolder(plan: InputPlan, store: Store, log: Log): Promise<InputPlan> {
   const { hasPosts, wasSynthetic } = await store.read(async (session) => ({
-    hasPosts: (await session.rows('SELECT 1 FROM warble.seen LIMIT 1')).length > 0,
+    hasPosts: await hasSeenAny(session),
     wasSynthetic: (await readPosition(session, `source:${SYNTHETIC_NETWORK}`)) !== undefined,
   }));
   const synthetic = plan.sources.some(({ name }) => name === SYNTHETIC_NETWORK);

@@ -9,6 +9,11 @@ export function postIdentity(network: string, id: string): string {
 const DIGESTS = 'SELECT md5_number(unnest(list)) AS digest, generate_subscripts(list, 1) - 1 AS index';
 const LIST = '(SELECT string_split($1, chr(10)) AS list)';
 
+/** Whether intake has stored anything in this folder. */
+export async function hasSeenAny(session: Session): Promise<boolean> {
+  return (await session.rows('SELECT 1 FROM warble.seen LIMIT 1')).length > 0;
+}
+
 /** The indexes of the posts that are stored already. */
 export async function findSeen(session: Session, identities: readonly string[]): Promise<Set<number>> {
   if (identities.length === 0) return new Set();
