@@ -102,7 +102,7 @@ class Parser {
     } else if (!cells) {
       rows.push({ line, cells: [text], problem: this.problemOf(text) });
     } else if (cells.some((cell) => cell.trim() !== '')) {
-      rows.push({ line, cells });
+      rows.push({ line, cells, separator });
     }
   }
 

@@ -5,6 +5,8 @@ export interface Row {
   /** The line on which the row starts, or its number in a sheet. */
   line: number;
   cells: string[];
+  /** What stood between the cells, in separated text. */
+  separator?: string;
   /** Why the row could not be split. Its one cell then holds the whole line. */
   problem?: string;
 }

@@ -26,11 +26,12 @@ export async function* postsInRows(batches: AsyncIterable<Row[]>, context: FileC
   // twarc writes a line break as \n, to keep each post on one line.
   const escapesLines = names.some((name) => name.startsWith('__twarc'));
   for await (const rows of table.rows) {
-    for (const { line, cells, problem } of rows) {
+    for (const row of rows) {
+      const { line, cells, problem } = row;
       if (problem) collector.reject(line, problem, cells.join(''));
       else if (jsonColumn >= 0) collector.addJson(cells[jsonColumn] ?? '', line);
       else {
-        const fitted = fit(cells, names, picker);
+        const fitted = fit(row, names, picker);
         const picks = picker.pick(recordOf(names, fitted ?? []));
         if (escapesLines && typeof picks.text?.value === 'string')
           picks.text.value = picks.text.value.replaceAll('\\n', '\n');
@@ -50,11 +51,11 @@ function recordOf(names: readonly string[], cells: readonly string[]): Fields {
 }
 
 /** A row with too many cells has lost its alignment, unless they are just a last column of text that was not quoted. */
-function fit(cells: string[], names: readonly string[], picker: Picker): string[] | undefined {
+function fit({ cells, separator = ',' }: Row, names: readonly string[], picker: Picker): string[] | undefined {
   if (cells.length <= names.length || cells.slice(names.length).every((cell) => cell.trim() === '')) return cells;
   const last = names.length - 1;
   if (picker.pick(recordOf(names, cells)).text?.column !== names[last]) return undefined;
-  return [...cells.slice(0, last), cells.slice(last).join(',')];
+  return [...cells.slice(0, last), cells.slice(last).join(separator)];
 }
 
 /** A database's export may keep each post whole, as JSON, in one column. */

@@ -150,6 +150,12 @@ describe('an untidy table', () => {
     expect([found.posts, found.rejects]).toEqual([clean.posts, []]);
   });
 
+  it.each([',', ';', '|', '\t'])('keeps a %j in a last column of text that is not quoted', async (separator) => {
+    const texts = ['First post', `Fish${separator} chips`, 'Last post'];
+    const lines = [rows[0], ...texts.map((text) => [WHEN, 'seven', text])].map((cells) => cells.join(separator));
+    expect((await read(lines.join('\n'))).posts.map(({ Text }) => Text)).toEqual(texts);
+  });
+
   it('has its bad rows rejected by line', async () => {
     const found = await read(
       csv([...rows, ['soon', 'a', 'Some text'], ['9999-01-01', 'a', 'Some text'], [WHEN, 'a', ''], rows[1]]),
