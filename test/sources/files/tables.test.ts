@@ -227,6 +227,11 @@ describe('dates', () => {
     expect((await readOne({ id, text: TEXT, date: '2024-01-15 16:00:00 IST' })).CreatedAt).toBe(TIME);
   });
 
+  it('come from the id when their cell is empty', async () => {
+    const id = String(BigInt(TIME - 1_288_834_974_657) * 2n ** 22n + 1n);
+    expect((await readOne({ id, text: TEXT, date: '' })).CreatedAt).toBe(TIME);
+  });
+
   it('follow --time-zone', async () => {
     expect((await readOne({ text: TEXT, date: '2024-01-15 11:30' }, { 'time-zone': 'Europe/Berlin' })).CreatedAt).toBe(
       TIME,

@@ -111,8 +111,8 @@ export function writtenTime({ time, clock, year, month, minute }: Picks): unknow
 }
 
 function timeOf(picks: Picks, id: string | undefined, reading: Reading): number {
-  if (!picks.time) return postTime(timeInId(id), reading);
   const written = writtenTime(picks);
+  if (written === undefined) return postTime(timeInId(id), reading);
   // A zone that is a name, such as "Pacific Time", comes from the author's profile and says nothing about the time.
   const zone = cellText(picks.zone?.value) ?? '';
   const isOffset = /^[+-]\d|^(?:utc|gmt)/i.test(zone) && fixedOffset(zone) !== undefined;
