@@ -1,6 +1,7 @@
 import { readFile, writeFile } from 'node:fs/promises';
 import { deserialize, serialize } from 'node:v8';
 import { messageOf, WarbleError } from '../../common/errors.js';
+import { DamagedData } from '../../formats/bytes.js';
 import { parseDate } from '../../formats/dates.js';
 import type { TemporaryFolder } from '../../formats/temporary.js';
 import type { Picks } from '../shapes/loose/picker.js';
@@ -38,6 +39,20 @@ export class Collector {
     this.reader = new RecordReader(options);
   }
 
+  /** Has `add` put each of `parts` into this collector, and yields what is then ready. What came before damage is kept. */
+  async *collect<Part>(parts: AsyncIterable<Part>, add: (part: Part) => void): AsyncIterable<SourceBatch> {
+    try {
+      for await (const part of parts) {
+        add(part);
+        yield* this.take(false);
+      }
+    } catch (error) {
+      if (error instanceof DamagedData) yield* this.take(true);
+      throw error;
+    }
+    yield* this.take(true);
+  }
+
   addJson(text: string, line: number): void {
     const found: Picks[] = [];
     this.reader.takeLoose = (picks) => found.push(picks);
@@ -64,7 +79,7 @@ export class Collector {
   }
 
   /** What is ready. At the end of the file that is everything, or else an error if its dates are still ambiguous. */
-  async *take(isEnd: boolean): AsyncIterable<SourceBatch> {
+  private async *take(isEnd: boolean): AsyncIterable<SourceBatch> {
     if (this.firstAmbiguous && !isEnd && !this.evidence.isOrderSettled) {
       if (this.drafts.length > MOST_DRAFTS_IN_MEMORY) await this.putDraftsAside();
       yield this.batchOf([]);

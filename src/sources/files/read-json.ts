@@ -1,4 +1,4 @@
-import { type Bytes, DamagedData } from '../../formats/bytes.js';
+import type { Bytes } from '../../formats/bytes.js';
 import type { JsonValue } from '../../formats/json-values.js';
 import { TOO_LONG } from '../../formats/limits.js';
 import { wholeLines } from '../../formats/lines.js';
@@ -9,6 +9,8 @@ import { Collector } from './collector.js';
 import { asContent, type Content, type FileContext, NotPosts } from './context.js';
 import { forEachLine, readLine } from './json-lines.js';
 import { rejectOf } from './rejects.js';
+
+export const COLUMN_REMEDY = 'If these are posts, name their fields with --column text=NAME --column time=NAME.';
 
 /** Whether a line is a record of a known shape, a post by the names of its fields, or neither. */
 export function kindOfLine(line: string, options: ReadOptions): 'known' | 'loose' | undefined {
@@ -25,18 +27,21 @@ export function kindOfLine(line: string, options: ReadOptions): 'known' | 'loose
 /** Lines of known shapes are passed on unparsed. Others are read here, where they can be judged as a column. */
 export async function* postsInLines(text: Bytes, isLoose: boolean, context: FileContext): AsyncIterable<Content> {
   const { origin, options, temporary } = context;
-  const collector = new Collector(origin, options, temporary);
+  if (isLoose) {
+    const collector = new Collector(origin, options, temporary);
+    const batches = collector.collect(wholeLines(text), ({ bytes, firstLine, isTooLong }) => {
+      if (isTooLong) collector.reject(firstLine, TOO_LONG, bytes.toString());
+      else forEachLine(bytes, firstLine, (json, line) => collector.addJson(json, line));
+    });
+    return yield* asContent(batches);
+  }
   for await (const { bytes, firstLine, isTooLong } of wholeLines(text)) {
     if (isTooLong) {
       yield { kind: 'batch', batch: { posts: [], rejects: [rejectOf(origin, firstLine, TOO_LONG, bytes.toString())] } };
-    } else if (isLoose) {
-      forEachLine(bytes, firstLine, (json, line) => collector.addJson(json, line));
-      yield* asContent(collector.take(false));
     } else {
       yield { kind: 'lines', lines: { bytes, origin, firstLine, options } };
     }
   }
-  if (isLoose) yield* asContent(collector.take(true));
 }
 
 /** After so many records with no post among them, a file is taken to hold none. */
@@ -48,22 +53,13 @@ export async function* postsInValues(
   context: FileContext,
 ): AsyncIterable<SourceBatch> {
   const collector = new Collector(context.origin, context.options, context.temporary);
-  async function* collect(): AsyncIterable<SourceBatch> {
-    try {
-      for await (const values of batches) {
-        for (const { text, line } of values) collector.addJson(text, line);
-        yield* collector.take(false);
-      }
-    } catch (error) {
-      if (error instanceof DamagedData) yield* collector.take(true);
-      throw error;
-    }
-    yield* collector.take(true);
-  }
+  const collected = collector.collect(batches, (values) => {
+    for (const { text, line } of values) collector.addJson(text, line);
+  });
 
   // A file of something else deserves one message, and not a reject for each of its records.
   let strangers: Reject[] | undefined = [];
-  for await (const { posts, corrections = [], rejects = [] } of collect()) {
+  for await (const { posts, corrections = [], rejects = [] } of collected) {
     if (
       strangers &&
       posts.length + corrections.length === 0 &&
@@ -82,5 +78,3 @@ export async function* postsInValues(
     ? new NotPosts(`JSON of another kind, starting with ${found}`, COLUMN_REMEDY)
     : new NotPosts('JSON with no records of posts');
 }
-
-export const COLUMN_REMEDY = 'If these are posts, name their fields with --column text=NAME --column time=NAME.';

@@ -25,23 +25,26 @@ export async function* postsInRows(batches: AsyncIterable<Row[]>, context: FileC
   const { names } = plan;
   // twarc writes a line break as \n, to keep each post on one line.
   const escapesLines = names.some((name) => name.startsWith('__twarc'));
-  for await (const rows of table.rows) {
-    for (const row of rows) {
-      const { line, cells, problem } = row;
-      if (problem) collector.reject(line, problem, cells.join(''));
-      else if (jsonColumn >= 0) collector.addJson(cells[jsonColumn] ?? '', line);
-      else {
-        const fitted = fit(row, names, picker);
-        const picks = picker.pick(recordOf(names, fitted ?? []));
-        if (escapesLines && typeof picks.text?.value === 'string')
-          picks.text.value = picks.text.value.replaceAll('\\n', '\n');
-        if (fitted) collector.addPicks(picks, line, cells);
-        else collector.reject(line, `the row has ${cells.length} cells, where the table has ${names.length}`, cells);
-      }
+  function addRow(row: Row): void {
+    const { line, cells } = row;
+    const fitted = fit(row, names, picker);
+    if (!fitted) {
+      collector.reject(line, `the row has ${cells.length} cells, where the table has ${names.length}`, cells);
+      return;
     }
-    yield* collector.take(false);
+    const picks = picker.pick(recordOf(names, fitted));
+    if (escapesLines && typeof picks.text?.value === 'string')
+      picks.text.value = picks.text.value.replaceAll('\\n', '\n');
+    collector.addPicks(picks, line, cells);
   }
-  yield* collector.take(true);
+
+  yield* collector.collect(table.rows, (rows) => {
+    for (const row of rows) {
+      if (row.problem) collector.reject(row.line, row.problem, row.cells.join(''));
+      else if (jsonColumn >= 0) collector.addJson(row.cells[jsonColumn] ?? '', row.line);
+      else addRow(row);
+    }
+  });
 }
 
 function recordOf(names: readonly string[], cells: readonly string[]): Fields {

@@ -4,6 +4,7 @@ import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { DuckDBInstance } from '@duckdb/node-api';
+import { strFromU8, unzipSync } from 'fflate';
 import { describe, expect, it } from 'vitest';
 import { MAX_RECORD_BYTES } from '../../../src/formats/limits.js';
 import { tar, workbook, zip } from '../../formats/archives.js';
@@ -159,6 +160,15 @@ describe('archives and folders', () => {
     const expected = [{ Text: 'Fish & chips', CreatedAt: TIME }];
     expect((await read(workbook(sheets(45306.4375)))).posts).toMatchObject(expected);
     expect((await read(workbook(sheets(43844.4375), { date1904: true }))).posts).toMatchObject(expected);
+  });
+
+  it('keeps the rows before the damage in a sheet, though they waited for the order of their dates', async () => {
+    const rows = ['01/02/2024', '13/02/2024', '14/02/2024'].map((date) => [date, 'Fish and chips']);
+    const files = unzipSync(workbook({ Posts: [['Date', 'Tweet'], ...rows] }));
+    const sheet = 'xl/worksheets/sheet0.xml';
+    const found = await read(zip({ ...files, [sheet]: strFromU8(files[sheet]).replace('<row r="4">', '<<') }));
+    expect(found.posts.map(({ CreatedAt }) => CreatedAt)).toEqual([Date.UTC(2024, 1, 1), Date.UTC(2024, 1, 13)]);
+    expect(found.rejects).toMatchObject([{ cause: expect.stringContaining(`${sheet} cannot be read`) }]);
   });
 
   it('reads Parquet, with exact ids and nested columns', async () => {
