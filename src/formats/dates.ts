@@ -154,7 +154,7 @@ function dayFromNumbers(numbers: string[], order: DateOrder | undefined): number
   return Number.isNaN(monthFirst) || dayFirst === monthFirst ? dayFirst : 'day-or-month';
 }
 
-/** The only order in which a date makes sense, or in which it lies within a day of `near`. */
+/** The only order in which a date makes sense, or in which it lies within two days of `near`. */
 export function orderShownBy(value: unknown, near?: number): DateOrder | undefined {
   if (typeof value !== 'string' || !/(?<![\d:/.-])\d\d?[/. -]\d\d?[/. -]\d\d/.test(value.slice(0, LONGEST_DATE)))
     return;

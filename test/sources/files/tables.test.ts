@@ -101,6 +101,8 @@ describe('columns', () => {
     [{ geo: '48.85,2.35,10km' }, { GeoLocation: undefined }],
     [{ country: 'France' }, FRANCE],
     [{ country_code: 'fr' }, FRANCE],
+    [{ country: 'Namibia', country_code: 'NA' }, { Place: { Country: 'Namibia', CountryCode: 'NA' } }],
+    [{ country: 'NA', country_code: 'NA' }, { Place: undefined }],
     [{ hashtags: "['a', 'b']" }, TAGS],
     [{ hashtags: '#a #b' }, TAGS],
     [{ hashtags: 'c("a", "b")' }, TAGS],

@@ -4,7 +4,7 @@ import { mendGarbledText } from '../../../formats/garbled-text.js';
 import { decodePythonBytes, parseLiteral } from '../../../formats/literals.js';
 import type { Post } from '../../../post/post.js';
 import { pointOf, textOf } from '../values.js';
-import type { Pick } from './picker.js';
+import type { Picked } from './picker.js';
 
 /** ASCII, with nothing in it that could need mending. */
 const PLAIN = /^(?!b?['"])[ -;=-~]*$/;
@@ -45,7 +45,7 @@ export function cellList(value: unknown, keys: readonly string[]): string[] {
 const LONGITUDE_FIRST = /coord[a-z]*.coord|geometry|lo?ng?[a-z]*.?lat/i;
 
 /** `coordinates` is in GeoJSON's order too when it is a list, or when the file copies the names of Twitter's API. */
-export function cellPoint({ value, column }: Pick, hasApiNames: boolean): Post['GeoLocation'] {
+export function cellPoint({ value, column }: Picked, hasApiNames: boolean): Post['GeoLocation'] {
   const text = Array.isArray(value) ? `[${value.slice(0, 3).map(cellText).join(',')}]` : (cellText(value) ?? '');
   const numbers = text.match(/-?\d+(?:\.\d+)?(?:e-\d+)?/g) ?? [];
   // Three numbers are a search area, and more are a box.

@@ -6,13 +6,13 @@ import { unboxed } from '../values.js';
 import { CHOSEN, DOUBTFUL, type Meaning, meaningOf, type Role } from './roles.js';
 
 /** The best value that a record has for a role. It is undefined where the column is there, but empty. */
-export interface Pick {
+export interface Picked {
   value: unknown;
   column: string;
   rank: number;
 }
 
-export type Picks = Partial<Record<Role, Pick>>;
+export type Picks = Partial<Record<Role, Picked>>;
 
 interface Column extends Meaning {
   path: string;
@@ -53,10 +53,9 @@ export class Picker {
       for (const { role, rank } of column.claims) {
         const suited = suit(value, role);
         if (suited === undefined) continue;
-        // "None" and "NA" are things that people write, and NA is Namibia.
-        const isLiteral = role === 'text' || (role === 'country-code' && picks.country?.value === 'Namibia');
+        // "None" and "NA" are things that people write.
         const isMissing =
-          suited === null || (typeof suited === 'string' && (isLiteral ? suited === '' : MISSING.test(suited)));
+          suited === null || (typeof suited === 'string' && (role === 'text' ? suited === '' : MISSING.test(suited)));
         const pick = { value: isMissing ? undefined : suited, column: column.path, rank };
         if (beats(pick, picks[role])) picks[role] = pick;
       }
@@ -99,10 +98,10 @@ function suit(value: unknown, role: Role): unknown {
   );
 }
 
-const trustIn = ({ rank }: Pick): number => (rank === CHOSEN ? 2 : rank < DOUBTFUL ? 1 : 0);
+const trustIn = ({ rank }: Picked): number => (rank === CHOSEN ? 2 : rank < DOUBTFUL ? 1 : 0);
 
 /** An empty cell gives way to a lesser column, but not to a less trusted one. */
-function beats(pick: Pick, held: Pick | undefined): boolean {
+function beats(pick: Picked, held: Picked | undefined): boolean {
   if (!held) return true;
   if (trustIn(pick) !== trustIn(held)) return trustIn(pick) > trustIn(held);
   if ((pick.value === undefined) !== (held.value === undefined)) return held.value === undefined;

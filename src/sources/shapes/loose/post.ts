@@ -20,7 +20,7 @@ export function loosePost(picks: Picks, reading: Reading, trust: IdTrust = 'exac
   const link = cellText(picks.url?.value);
   const id = trustedId(picks, reading, trust) ?? idInLink(link);
   const Network = networkOf(picks, id, link);
-  const text = textOf(picks, Network);
+  const text = wholeTextOf(picks, Network);
   // A retweet's own list covers only the part of the original that it quotes.
   const listed = picks['original-text']?.value === undefined ? picks.hashtags?.value : undefined;
   const hashtags = cellList(listed, ['text', 'tag', 'name']).flatMap((tag) =>
@@ -77,7 +77,7 @@ function networkOf({ network }: Picks, id: string | undefined, link: string | un
   return link && /^https:\/\/[^/]+\/(?:@[^/]+|users\/[^/]+\/statuses)\/\d+$/.test(link) ? 'mastodon' : DEFAULT_NETWORK;
 }
 
-function textOf(picks: Picks, network: string): string {
+function wholeTextOf(picks: Picks, network: string): string {
   const own = cellText(picks.text?.value);
   if (own === undefined) throw new Error('the post has no text');
   if (/^<p[ >]/.test(own) && own.endsWith('</p>')) return htmlToText(own);
