@@ -24,7 +24,6 @@ const KINDS = new Map<string, SourceKind>([
   ['pubsub', pubsub],
 ]);
 
-export const SOURCE_KINDS: string[] = [...KINDS.keys()];
 export const SOURCE_SETTINGS: Setting<unknown>[] = [...new Set([...KINDS.values()].flatMap((kind) => kind.settings))];
 
 /** Makes the source that `KIND[:TARGET]` names. It checks its settings now, and connects when it is read. */
@@ -37,7 +36,7 @@ export async function createSource(
   if (!kind) {
     throw new UsageError(
       `There is no source called "${name}".`,
-      `Choose from ${SOURCE_KINDS.join(', ')}. To read a file, give its path without --source.`,
+      `Choose from ${[...KINDS.keys()].join(', ')}. To read a file, give its path without --source.`,
     );
   }
   const source = kind.create({ ...options, target: rest.join(':') || undefined });

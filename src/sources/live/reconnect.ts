@@ -6,7 +6,7 @@ import { Interruption } from './interruption.js';
 /** How long to wait after `failures` failures in a row, when the service did not say. */
 export type BackoffRule = (failures: number, status: number | undefined) => number;
 
-export const usualBackoff: BackoffRule = (failures, status) =>
+const usualBackoff: BackoffRule = (failures, status) =>
   status === 429 ? backoff(failures, 10 * SECOND, 300 * SECOND) : backoff(failures, 250, 30 * SECOND);
 
 /** One try at reading from a service. */
