@@ -1,7 +1,6 @@
 import { textSetting } from '../../common/setting.js';
-import { SECOND } from '../../common/time.js';
 import { lazySource } from '../live/lazy-source.js';
-import { CATCH_UP, readAddress, SILENCE } from '../live/settings.js';
+import { CATCH_UP, readAddress, readCatchUp, readSilence, SILENCE } from '../live/settings.js';
 import type { SourceKind } from '../source.js';
 
 const PUBLIC_HOSTS = ['jetstream.us-east', 'jetstream.us-west', 'jetstream2.us-east', 'jetstream1.us-west']
@@ -27,8 +26,8 @@ export const bluesky: SourceKind = {
       hosts,
       profiles: profiles === 'none' ? undefined : readAddress(profiles, '--bluesky-profiles', ['https', 'http']),
       isWanted: filter.matches ?? (() => true),
-      silenceMs: settings.get(SILENCE) ?? 30 * SECOND,
-      catchUpMs: settings.get(CATCH_UP),
+      silenceMs: readSilence(settings),
+      catchUpMs: readCatchUp(settings),
     });
   },
 };

@@ -16,7 +16,7 @@ interface Options {
   profiles: URL | undefined;
   isWanted(post: SourcePost): boolean;
   silenceMs: number;
-  catchUpMs: number | undefined;
+  catchUpMs: number;
 }
 
 /** Hosts see an event at slightly different times, so each connection starts this far back. */
@@ -59,7 +59,7 @@ class BlueskyReader {
   }
 
   private async connect(host: URL, { signal }: Attempt): Promise<Inbox<string>> {
-    const { silenceMs, catchUpMs = Number.POSITIVE_INFINITY } = this.options;
+    const { silenceMs, catchUpMs } = this.options;
     let since = this.time !== undefined && Date.now() - this.time <= catchUpMs ? this.time - OVERLAP : undefined;
     while (true) {
       try {

@@ -1,6 +1,7 @@
 import { UsageError } from '../../common/errors.js';
 import { durationSetting } from '../../common/setting.js';
 import { environmentName, type Settings } from '../../common/settings.js';
+import { SECOND } from '../../common/time.js';
 
 export const SILENCE = durationSetting(
   'silence',
@@ -12,6 +13,12 @@ export const CATCH_UP = durationSetting(
   'After a longer pause, a network source skips to the present (default: it fetches all that it can)',
   undefined,
 );
+
+export const readSilence = (settings: Settings, usualMs = 30 * SECOND): number => settings.get(SILENCE) ?? usualMs;
+export const readCatchUp = (settings: Settings): number => settings.get(CATCH_UP) ?? Number.POSITIVE_INFINITY;
+
+/** The reason for the gap that `--catch-up` leaves. */
+export const PAST_CATCH_UP = 'The pause was longer than --catch-up.';
 
 /** The first of the secrets `names` that is set, checked so that it can be sent in a header. */
 export function readToken(settings: Settings, names: readonly string[], howToGet: string): string {

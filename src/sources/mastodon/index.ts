@@ -1,7 +1,7 @@
 import { UsageError } from '../../common/errors.js';
 import { SECOND } from '../../common/time.js';
 import { lazySource } from '../live/lazy-source.js';
-import { CATCH_UP, readAddress, readToken, SILENCE } from '../live/settings.js';
+import { CATCH_UP, readAddress, readCatchUp, readSilence, readToken, SILENCE } from '../live/settings.js';
 import type { SourceKind } from '../source.js';
 import type { Feed } from './server.js';
 
@@ -20,8 +20,8 @@ export const mastodon: SourceKind = {
       origin: new URL(address.origin),
       feed: readFeed(path),
       token: readToken(settings, secrets, howToGet),
-      silenceMs: settings.get(SILENCE) ?? 45 * SECOND,
-      catchUpMs: settings.get(CATCH_UP),
+      silenceMs: readSilence(settings, 45 * SECOND),
+      catchUpMs: readCatchUp(settings),
     });
   },
 };

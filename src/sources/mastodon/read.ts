@@ -5,12 +5,13 @@ import { Interruption } from '../live/interruption.js';
 import { BatchBuilder } from '../live/messages.js';
 import { restorePosition, SaveTimer } from '../live/position.js';
 import { type Attempt, reconnecting } from '../live/reconnect.js';
+import { PAST_CATCH_UP } from '../live/settings.js';
 import type { SourceBatch, SourceContext } from '../source.js';
 import { compareIds, MastodonServer, PAGE_SIZE, type ServerOptions, type Status } from './server.js';
 
 interface Options extends ServerOptions {
   name: string;
-  catchUpMs: number | undefined;
+  catchUpMs: number;
 }
 
 interface Position {
@@ -67,8 +68,8 @@ class MastodonReader {
 
   /** Reads from the timeline what the stream missed. Returns false if it had to note a gap instead. */
   private async *fill(server: MastodonServer, { time }: Position): AsyncGenerator<SourceBatch, boolean> {
-    if (Date.now() - time > (this.options.catchUpMs ?? Number.POSITIVE_INFINITY)) {
-      yield this.skip('The pause was longer than --catch-up.');
+    if (Date.now() - time > this.options.catchUpMs) {
+      yield this.skip(PAST_CATCH_UP);
       return false;
     }
     try {

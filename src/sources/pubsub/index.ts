@@ -1,8 +1,7 @@
 import { PUBSUB_SETTINGS, readPubsubTarget } from '../../common/pubsub.js';
 import { ONCE } from '../../common/run-settings.js';
-import { SECOND } from '../../common/time.js';
 import { lazySource } from '../live/lazy-source.js';
-import { SILENCE } from '../live/settings.js';
+import { readSilence, SILENCE } from '../live/settings.js';
 import type { SourceKind } from '../source.js';
 
 export const pubsub: SourceKind = {
@@ -12,7 +11,7 @@ export const pubsub: SourceKind = {
     return lazySource(() => import('./read.js'), {
       name: `pubsub:${target}`,
       subscription,
-      silenceMs: settings.get(SILENCE) ?? 30 * SECOND,
+      silenceMs: readSilence(settings),
       once: settings.get(ONCE),
     });
   },

@@ -2,10 +2,11 @@ import { SECOND, sleep } from '../../common/time.js';
 import { BatchBuilder } from '../live/messages.js';
 import { restorePosition, SaveTimer } from '../live/position.js';
 import { type Attempt, reconnecting } from '../live/reconnect.js';
+import { PAST_CATCH_UP } from '../live/settings.js';
 import type { SourceBatch, SourceContext } from '../source.js';
 import { explainRefusal, isRefusalOf, untilCap, xBackoff } from '../x/api.js';
 import { Ledger } from '../x/ledger.js';
-import { MOST_HELD, RecentSearch, type Sweep, searchHorizon } from '../x/search.js';
+import { MOST_HELD, PAST_SEARCH_REACH, RecentSearch, type Sweep, searchHorizon } from '../x/search.js';
 import type { XAccount } from '../x/settings.js';
 
 interface Options {
@@ -99,13 +100,13 @@ class Poller {
 
   /** After a pause, gives up on what is out of reach, or on all of it if the pause was longer than `--catch-up`. */
   private skipWhatIsTooOld(): void {
-    const { catchUpMs = Number.POSITIVE_INFINITY } = this.options.account;
+    const { catchUpMs } = this.options.account;
     const from = Math.min(...this.polls.map((poll) => poll.from));
     const present = Date.now() - INDEX_DELAY;
     const tooLong = present - from > catchUpMs + this.options.pollMs;
     const to = tooLong ? present : searchHorizon();
     if (from >= to) return;
-    const reason = tooLong ? 'The pause was longer than --catch-up.' : 'Search reaches back only seven days.';
+    const reason = tooLong ? PAST_CATCH_UP : PAST_SEARCH_REACH;
     this.held.batch.gaps.push({ from, to, reason });
     this.polls = this.polls.map((poll) => (poll.from >= to ? poll : { query: poll.query, from: to }));
   }

@@ -2,9 +2,10 @@ import { MINUTE, SECOND } from '../../common/time.js';
 import { HttpFailure } from '../live/http.js';
 import { Interruption } from '../live/interruption.js';
 import type { BatchBuilder } from '../live/messages.js';
+import { PAST_CATCH_UP } from '../live/settings.js';
 import { xBackoff } from './api.js';
 import { CapReached } from './ledger.js';
-import { MOST_HELD, type RecentSearch, type Sweep, searchHorizon } from './search.js';
+import { MOST_HELD, PAST_SEARCH_REACH, type RecentSearch, type Sweep, searchHorizon } from './search.js';
 
 /** The stream delivers a post up to seven seconds after its time. */
 const STREAM_DELAY = 10 * SECOND;
@@ -22,7 +23,7 @@ export class Outages {
   constructor(
     private readonly search: RecentSearch,
     private readonly queries: readonly string[],
-    private readonly catchUpMs: number | undefined,
+    private readonly catchUpMs: number,
     /** Oldest first. */
     readonly pending: Outage[],
   ) {}
@@ -30,10 +31,9 @@ export class Outages {
   note(from: number, to: number, { batch }: BatchBuilder): void {
     const giveUp = (until: number, reason: string): void => void batch.gaps.push({ from, to: until, reason });
     if (this.queries.length === 0) giveUp(to, 'With no --track, search cannot make up for the stream.');
-    else if (to - from > (this.catchUpMs ?? Number.POSITIVE_INFINITY))
-      giveUp(to, 'The pause was longer than --catch-up.');
+    else if (to - from > this.catchUpMs) giveUp(to, PAST_CATCH_UP);
     else {
-      if (from < searchHorizon()) giveUp(searchHorizon(), 'Search reaches back only seven days.');
+      if (from < searchHorizon()) giveUp(searchHorizon(), PAST_SEARCH_REACH);
       for (const query of this.queries) this.extend(query, from - STREAM_DELAY, to);
     }
   }

@@ -9,6 +9,8 @@ import type { XAccount } from './settings.js';
 
 /** Seven days, less room for a wrong clock. */
 const SEARCH_REACH = 7 * DAY - 10 * MINUTE;
+/** The reason for the gap that this leaves. */
+export const PAST_SEARCH_REACH = 'Search reaches back only seven days.';
 /** The most posts to hold back for the sake of time order. */
 export const MOST_HELD = 50_000;
 

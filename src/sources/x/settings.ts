@@ -1,8 +1,7 @@
 import { join } from 'node:path';
 import { numberSetting, type Setting, textSetting } from '../../common/setting.js';
 import type { Settings } from '../../common/settings.js';
-import { SECOND } from '../../common/time.js';
-import { CATCH_UP, readAddress, readToken, SILENCE } from '../live/settings.js';
+import { CATCH_UP, readAddress, readCatchUp, readSilence, readToken, SILENCE } from '../live/settings.js';
 
 const API = textSetting('x-api', 'URL', "Where X's API is", 'https://api.x.com');
 const CAP = numberSetting('x-cap', 'The most to spend on X, in dollars, over all runs', 5);
@@ -17,7 +16,7 @@ export interface XAccount {
   api: URL;
   token: string;
   silenceMs: number;
-  catchUpMs: number | undefined;
+  catchUpMs: number;
   ledger: string;
   cap: number;
   postPrice: number;
@@ -31,8 +30,8 @@ export function readXAccount(target: string | undefined, settings: Settings): XA
   return {
     api: readAddress(target ?? settings.get(API), "X's API address", ['https', 'http']),
     token: readToken(settings, ['x-bearer-token'], "Set it to your app's bearer token, from X's developer console."),
-    silenceMs: settings.get(SILENCE) ?? 30 * SECOND,
-    catchUpMs: settings.get(CATCH_UP),
+    silenceMs: readSilence(settings),
+    catchUpMs: readCatchUp(settings),
     ledger: settings.get(LEDGER),
     cap: money(CAP),
     postPrice: money(POST_PRICE),
