@@ -4,7 +4,7 @@ import { HttpFailure } from '../live/http.js';
 import type { Inbox } from '../live/inbox.js';
 import { Interruption, printable } from '../live/interruption.js';
 import { BatchBuilder } from '../live/messages.js';
-import { restorePosition, SaveTimer } from '../live/position.js';
+import { restorePosition, SaveTimer, savedPosition } from '../live/position.js';
 import { type Attempt, reconnecting } from '../live/reconnect.js';
 import type { SourceBatch, SourceContext, SourcePost } from '../source.js';
 import { readEnvelope, subscribe, subscriptionUrl } from './jetstream.js';
@@ -100,7 +100,7 @@ class BlueskyReader {
       }
       const { batch } = builder;
       await this.profiles.fillIn(batch.posts.filter(this.options.isWanted), attempt.signal);
-      const position = this.time === undefined ? undefined : { version: 1, time: this.time };
+      const position = this.time === undefined ? undefined : savedPosition({ time: this.time });
       if (this.saves.isDue(!builder.isEmpty)) yield { ...batch, position };
     }
     throw new Interruption(`${host.host} closed the connection${farewell}.`);

@@ -1,12 +1,17 @@
 import { WarbleError } from '../../common/errors.js';
-import { isObject } from '../../common/json.js';
+import { isObject, type JsonObject } from '../../common/json.js';
 import { MINUTE } from '../../common/time.js';
 import type { SourceContext } from '../source.js';
 
-/** The position that this source saved in an earlier run. Every live source writes `version: 1` in it. */
+const VERSION = 1;
+
+/** A batch's `position`, which `restorePosition` gives back. */
+export const savedPosition = (fields: JsonObject): JsonObject => ({ version: VERSION, ...fields });
+
+/** The position that this source saved in an earlier run. */
 export function restorePosition<Position>(source: string, { position }: SourceContext): Position | undefined {
   if (position === undefined || position === null) return undefined;
-  if (isObject(position) && position.version === 1) return position as Position;
+  if (isObject(position) && position.version === VERSION) return position as Position;
   throw new WarbleError(
     `The saved position of the source ${source} is in a format that this Warble does not know.`,
     'Upgrade Warble, or choose another folder with --data.',

@@ -3,7 +3,7 @@ import { DAY, MINUTE } from '../../common/time.js';
 import { HttpFailure } from '../live/http.js';
 import { Interruption } from '../live/interruption.js';
 import { BatchBuilder } from '../live/messages.js';
-import { restorePosition, SaveTimer } from '../live/position.js';
+import { restorePosition, SaveTimer, savedPosition } from '../live/position.js';
 import { type Attempt, reconnecting } from '../live/reconnect.js';
 import { PAST_CATCH_UP } from '../live/settings.js';
 import type { SourceBatch, SourceContext } from '../source.js';
@@ -112,7 +112,7 @@ class MastodonReader {
       ids: [...ids].sort(compareIds).slice(-OVERLAP),
       time: Math.max(time, this.position?.time ?? 0),
     };
-    return { ...batch, position: { version: 1, ...this.position } };
+    return { ...batch, position: savedPosition({ ...this.position }) };
   }
 }
 

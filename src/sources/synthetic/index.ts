@@ -2,7 +2,7 @@ import { UsageError } from '../../common/errors.js';
 import { ONCE } from '../../common/run-settings.js';
 import { numberSetting } from '../../common/setting.js';
 import { HOUR, MINUTE, SECOND, sleep } from '../../common/time.js';
-import { restorePosition } from '../live/position.js';
+import { restorePosition, savedPosition } from '../live/position.js';
 import type { Gap, SourceBatch, SourceContext, SourceKind } from '../source.js';
 
 const SEED = numberSetting('seed', 'Chooses which synthetic stream runs', 1, { max: 2 ** 32 - 1, whole: true });
@@ -56,7 +56,7 @@ async function* readSynthetic({ seed, rate, once }: Options, context: SourceCont
       const sentAt = live && now - from <= ON_TIME ? now : undefined;
       const found = generator.generate({ from, to, rate: pace, sentAt });
       from = to;
-      if (found.posts.length > 0 || gaps.length > 0) yield { ...found, gaps, position: { version: 1, time: to } };
+      if (found.posts.length > 0 || gaps.length > 0) yield { ...found, gaps, position: savedPosition({ time: to }) };
     }
     if (!once && to >= now) await sleep(now + tick - Date.now(), context.signal);
   }

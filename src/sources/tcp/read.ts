@@ -4,7 +4,7 @@ import { SECOND } from '../../common/time.js';
 import { inboxOf, waitFor } from '../live/inbox.js';
 import { Interruption, Silence, unreachable } from '../live/interruption.js';
 import { BatchBuilder } from '../live/messages.js';
-import { restorePosition } from '../live/position.js';
+import { restorePosition, savedPosition } from '../live/position.js';
 import { type Attempt, reconnecting } from '../live/reconnect.js';
 import type { SourceBatch, SourceContext } from '../source.js';
 import { Framing, isJsonObject } from './framing.js';
@@ -40,7 +40,7 @@ export function read(options: Options, context: SourceContext): AsyncIterable<So
 
   function stamp({ batch }: BatchBuilder): SourceBatch {
     heardAt = Date.now();
-    return { ...batch, position: { version: 1, time: heardAt } };
+    return { ...batch, position: savedPosition({ time: heardAt }) };
   }
 
   async function* readSocket(attempt: Attempt): AsyncIterable<SourceBatch> {

@@ -1,6 +1,6 @@
 import { SECOND, sleep } from '../../common/time.js';
 import { BatchBuilder } from '../live/messages.js';
-import { restorePosition, SaveTimer } from '../live/position.js';
+import { restorePosition, SaveTimer, savedPosition } from '../live/position.js';
 import { type Attempt, reconnecting } from '../live/reconnect.js';
 import { PAST_CATCH_UP } from '../live/settings.js';
 import type { SourceBatch, SourceContext } from '../source.js';
@@ -115,6 +115,6 @@ class Poller {
     const { held } = this;
     this.held = new BatchBuilder(this.options.name);
     held.sortByTime();
-    return { ...held.batch, position: { version: 1, polls: structuredClone(this.polls) } };
+    return { ...held.batch, position: savedPosition({ polls: structuredClone(this.polls) }) };
   }
 }

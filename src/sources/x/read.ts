@@ -1,6 +1,6 @@
 import { Interruption } from '../live/interruption.js';
 import { BatchBuilder } from '../live/messages.js';
-import { restorePosition, SaveTimer } from '../live/position.js';
+import { restorePosition, SaveTimer, savedPosition } from '../live/position.js';
 import { type Attempt, reconnecting } from '../live/reconnect.js';
 import type { SourceBatch, SourceContext } from '../source.js';
 import { explainRefusal, untilCap, xBackoff } from './api.js';
@@ -105,7 +105,7 @@ class StreamReader {
     held.sortByTime();
     return {
       ...held.batch,
-      position: { version: 1, time: this.time ?? 0, outages: structuredClone(this.outages.pending) },
+      position: savedPosition({ time: this.time ?? 0, outages: structuredClone(this.outages.pending) }),
     };
   }
 }
