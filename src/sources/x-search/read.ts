@@ -1,11 +1,11 @@
+import type { JsonObject } from '../../common/json.js';
 import { SECOND, sleep } from '../../common/time.js';
-import { BatchBuilder } from '../live/messages.js';
-import { restorePosition, SaveTimer, savedPosition } from '../live/position.js';
-import { type Attempt, reconnecting } from '../live/reconnect.js';
+import { restorePosition } from '../live/position.js';
+import type { Attempt } from '../live/reconnect.js';
 import { PAST_CATCH_UP } from '../live/settings.js';
 import type { SourceBatch, SourceContext } from '../source.js';
-import { explainRefusal, isRefusalOf, untilCap, xBackoff } from '../x/api.js';
-import { Ledger } from '../x/ledger.js';
+import { explainRefusal, isRefusalOf } from '../x/api.js';
+import { PaidReader } from '../x/paid-reader.js';
 import { MOST_HELD, PAST_SEARCH_REACH, RecentSearch, type Sweep, searchHorizon } from '../x/search.js';
 import type { XAccount } from '../x/settings.js';
 
@@ -25,24 +25,16 @@ type Poll = Sweep & { began?: number };
 const INDEX_DELAY = 35 * SECOND;
 
 export function read(options: Options, context: SourceContext): AsyncIterable<SourceBatch> {
-  return untilCap(options.name, context, new Poller(options, context).read());
+  return new Poller(options, context).read();
 }
 
-class Poller {
-  private readonly ledger: Ledger;
+class Poller extends PaidReader<Options> {
   private readonly search: RecentSearch;
-  private readonly saves = new SaveTimer();
   private polls: Poll[];
-  /** Pages come newest first, and are held until the oldest has come, or the windows would count them as late. */
-  private held: BatchBuilder;
 
-  constructor(
-    private readonly options: Options,
-    private readonly context: SourceContext,
-  ) {
-    this.ledger = new Ledger(options.account);
+  constructor(options: Options, context: SourceContext) {
+    super(options, context);
     this.search = new RecentSearch(options.account, this.ledger);
-    this.held = new BatchBuilder(options.name);
     const saved = restorePosition<{ polls: Poll[] }>(options.name, context)?.polls;
     // New phrases go on from where the old ones had got to.
     const from = saved?.[0]?.from ?? Math.max(Date.now() - options.lookbackMs, searchHorizon());
@@ -50,19 +42,11 @@ class Poller {
     if (saved) this.skipWhatIsTooOld();
   }
 
-  async *read(): AsyncIterable<SourceBatch> {
-    const { name, once } = this.options;
-    this.context.log.info(`${name}: X charges by the post. ${this.ledger.summary}`);
-    try {
-      yield* reconnecting(this.context, { backoff: xBackoff, once }, (attempt) => this.pollOn(attempt));
-    } finally {
-      // However the source ends, these are paid for.
-      if (!this.held.isEmpty) yield this.release();
-    }
-    this.context.log.info(`${name}: ${this.ledger.summary}`);
+  protected position(): JsonObject {
+    return { polls: this.polls };
   }
 
-  private async *pollOn({ signal, working }: Attempt): AsyncIterable<SourceBatch> {
+  protected async *readAttempt({ signal, working }: Attempt): AsyncIterable<SourceBatch> {
     while (true) {
       for (const index of this.polls.keys()) {
         while (!(await this.fetchPage(index, signal))) {
@@ -109,12 +93,5 @@ class Poller {
     const reason = tooLong ? PAST_CATCH_UP : PAST_SEARCH_REACH;
     this.held.batch.gaps.push({ from, to, reason });
     this.polls = this.polls.map((poll) => (poll.from >= to ? poll : { query: poll.query, from: to }));
-  }
-
-  private release(): SourceBatch {
-    const { held } = this;
-    this.held = new BatchBuilder(this.options.name);
-    held.sortByTime();
-    return { ...held.batch, position: savedPosition({ polls: structuredClone(this.polls) }) };
   }
 }

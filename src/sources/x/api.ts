@@ -3,8 +3,6 @@ import { backoff, SECOND } from '../../common/time.js';
 import { type Call, HttpFailure } from '../live/http.js';
 import type { BackoffRule } from '../live/reconnect.js';
 import { endpoint } from '../live/settings.js';
-import type { SourceBatch, SourceContext } from '../source.js';
-import { CapReached } from './ledger.js';
 import type { XAccount } from './settings.js';
 
 /** As X's guide to reconnecting asks. It names no longest wait after a 429, but its limits last 15 minutes. */
@@ -79,19 +77,4 @@ export function explainRefusal(error: unknown): unknown {
     return new WarbleError(error.message, "The account has reached X's own usage cap. See X's developer console.");
   }
   return error.final ? new WarbleError(error.message, REMEDIES[error.status] ?? 'Check --x-api.') : error;
-}
-
-/** Reaching the cap is no failure: the source ends, and the page stays up. */
-export async function* untilCap(
-  name: string,
-  context: SourceContext,
-  batches: AsyncIterable<SourceBatch>,
-): AsyncIterable<SourceBatch> {
-  try {
-    yield* batches;
-  } catch (error) {
-    if (!(error instanceof CapReached)) throw error;
-    context.log.warn(`${name}: ${error.message}`);
-    context.report({ state: 'finished', detail: error.message });
-  }
 }

@@ -1,11 +1,11 @@
+import type { JsonObject } from '../../common/json.js';
 import { Interruption } from '../live/interruption.js';
-import { BatchBuilder } from '../live/messages.js';
-import { restorePosition, SaveTimer, savedPosition } from '../live/position.js';
-import { type Attempt, reconnecting } from '../live/reconnect.js';
+import { restorePosition } from '../live/position.js';
+import type { Attempt } from '../live/reconnect.js';
 import type { SourceBatch, SourceContext } from '../source.js';
-import { explainRefusal, untilCap, xBackoff } from './api.js';
-import { Ledger } from './ledger.js';
+import { explainRefusal } from './api.js';
 import { type Outage, Outages } from './outages.js';
+import { PaidReader } from './paid-reader.js';
 import { syncRules } from './rules.js';
 import { RecentSearch } from './search.js';
 import type { XAccount } from './settings.js';
@@ -20,47 +20,32 @@ interface Options {
 }
 
 export function read(options: Options, context: SourceContext): AsyncIterable<SourceBatch> {
-  return untilCap(options.name, context, new StreamReader(options, context).read());
+  return new StreamReader(options, context).read();
 }
 
-class StreamReader {
-  private readonly ledger: Ledger;
+class StreamReader extends PaidReader<Options> {
   private readonly stream: MeteredStream;
   private readonly outages: Outages;
-  private readonly saves = new SaveTimer();
-  private held: BatchBuilder;
   /** Every post before this has been read, or lies in an outage or a gap. */
   private time: number | undefined;
   private rulesAreSet = false;
 
-  constructor(
-    private readonly options: Options,
-    private readonly context: SourceContext,
-  ) {
+  constructor(options: Options, context: SourceContext) {
+    super(options, context);
     const { name, account, queries } = options;
     const saved = restorePosition<{ time: number; outages: Outage[] }>(name, context);
-    this.ledger = new Ledger(account);
     this.stream = new MeteredStream(account, this.ledger);
     const search = new RecentSearch(account, this.ledger);
     const pending = structuredClone(saved?.outages ?? []).filter(({ query }) => queries.includes(query));
     this.outages = new Outages(search, queries, account.catchUpMs, pending);
-    this.held = new BatchBuilder(name);
     this.time = saved?.time;
   }
 
-  async *read(): AsyncIterable<SourceBatch> {
-    const { context, options } = this;
-    context.log.info(`${options.name}: X charges by the post. ${this.ledger.summary}`);
-    try {
-      yield* reconnecting(context, { backoff: xBackoff }, (attempt) => this.readConnection(attempt));
-    } finally {
-      // However the source ends, these are paid for.
-      if (!this.held.isEmpty) yield this.release();
-    }
-    context.log.info(`${options.name}: ${this.ledger.summary}`);
+  protected position(): JsonObject {
+    return { time: this.time ?? 0, outages: this.outages.pending };
   }
 
-  private async *readConnection({ signal, working }: Attempt): AsyncIterable<SourceBatch> {
+  protected async *readAttempt({ signal, working }: Attempt): AsyncIterable<SourceBatch> {
     try {
       this.stream.checkFunds();
       await this.setRules(signal);
@@ -97,15 +82,5 @@ class StreamReader {
     const before = this.outages.pending.length;
     await this.outages.fill(this.held, signal);
     if (this.saves.isDue(!this.held.isEmpty || this.outages.pending.length !== before)) yield this.release();
-  }
-
-  private release(): SourceBatch {
-    const { held } = this;
-    this.held = new BatchBuilder(this.options.name);
-    held.sortByTime();
-    return {
-      ...held.batch,
-      position: savedPosition({ time: this.time ?? 0, outages: structuredClone(this.outages.pending) }),
-    };
   }
 }
