@@ -3,7 +3,7 @@ import { isObject } from '../../common/json.js';
 import { failureOf } from '../live/http.js';
 import { Inbox, type Patience, waitFor } from '../live/inbox.js';
 import { unreachable } from '../live/interruption.js';
-import { parseJson } from '../live/messages.js';
+import { parseOrNothing } from '../live/messages.js';
 import { LONGEST_MESSAGE } from '../live/splitter.js';
 
 const V1_PATH = '/subscribe';
@@ -47,7 +47,7 @@ export interface Envelope {
 }
 
 export function readEnvelope(text: string): Envelope {
-  const frame = parseJson(text);
+  const frame = parseOrNothing(text);
   if (!isObject(frame)) return {};
   if (frame.$type === 'error') return { error: [frame.error, frame.message].filter(Boolean).join(': ') };
   const event = isObject(frame.payload) ? frame.payload : frame;

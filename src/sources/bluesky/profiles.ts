@@ -2,9 +2,9 @@ import { isObject } from '../../common/json.js';
 import type { Log } from '../../common/monitor.js';
 import { backoff, MINUTE, SECOND, sleep } from '../../common/time.js';
 import type { Author } from '../../post/post.js';
-import { callJson } from '../live/http.js';
+import { callJson, endpoint } from '../live/http.js';
 import { Interruption } from '../live/interruption.js';
-import { endpoint } from '../live/settings.js';
+import { fieldsOf, itemsOf } from '../shapes/values.js';
 import type { SourcePost } from '../source.js';
 
 const ACTORS_PER_CALL = 25;
@@ -73,7 +73,7 @@ export class Profiles {
     const url = endpoint(api, '/xrpc/app.bsky.actor.getProfiles');
     for (const did of dids) url.searchParams.append('actors', did);
     const { value } = await callJson(url, { signal, silenceMs: PATIENCE });
-    const profiles = isObject(value) && Array.isArray(value.profiles) ? value.profiles.filter(isObject) : [];
+    const profiles = itemsOf(fieldsOf(value).profiles).map(fieldsOf);
     for (const did of dids) this.remember(did, toAuthor(profiles.find((profile) => profile.did === did) ?? {}));
   }
 

@@ -4,7 +4,7 @@ import { isObject } from '../../common/json.js';
 import { DAY, SECOND } from '../../common/time.js';
 import { inboxOf, type Patience, waitFor } from './inbox.js';
 import { Interruption, printable, unreachable } from './interruption.js';
-import { parseJson } from './messages.js';
+import { parseOrNothing } from './messages.js';
 
 const LARGEST_BODY = 32 * 2 ** 20;
 
@@ -32,6 +32,14 @@ export class HttpFailure extends Interruption {
   get final(): boolean {
     return this.status < 500 && ![408, 420, 425, 429].includes(this.status);
   }
+}
+
+/** `path` under an address, which may have a path of its own, as a proxy's does. */
+export function endpoint(base: URL, path: string, query: Record<string, string | undefined> = {}): URL {
+  const url = new URL(base);
+  url.pathname = `${base.pathname.replace(/\/$/, '')}${path}`;
+  for (const [name, value] of Object.entries(query)) if (value !== undefined) url.searchParams.set(name, value);
+  return url;
 }
 
 /** Resolves to a successful response whose body is yet to be read. Redirects are not followed, so a token stays put. */
@@ -68,7 +76,7 @@ export async function failureOf(url: URL, response: IncomingMessage, call: Call)
 /** Resolves to the body's text and its value. */
 export async function callJson(url: URL, call: Call): Promise<{ text: string; value: unknown }> {
   const text = await readBody(url, await open(url, call), call);
-  const value = parseJson(text);
+  const value = parseOrNothing(text);
   if (value === undefined) throw new Interruption(`${url.host} answered with something other than JSON.`);
   return { text, value };
 }
@@ -106,7 +114,7 @@ function waitAsked(status: number, headers: IncomingHttpHeaders): number | undef
 
 /** The service's own words for an error, from any of the JSON forms that X, Mastodon and Bluesky use. */
 export function reasonIn(body: string): string | undefined {
-  const value = parseJson(body);
+  const value = parseOrNothing(body);
   if (!isObject(value)) return undefined;
   const problem = Array.isArray(value.errors) && isObject(value.errors[0]) ? value.errors[0] : value;
   const details = Array.isArray(problem.details) ? problem.details[0] : undefined;

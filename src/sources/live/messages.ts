@@ -6,7 +6,7 @@ import { LONGEST_MESSAGE } from './splitter.js';
 const KEPT_OF_OVERSIZED = 1000;
 
 /** The value of a JSON text, or undefined. It rounds long numbers, so it is not for ids. */
-export function parseJson(text: string): unknown {
+export function parseOrNothing(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch {

@@ -45,11 +45,3 @@ export function readAddress(text: string, what: string, schemes: readonly string
     `Give a host name, or a URL that starts with ${schemes.map((scheme) => `${scheme}://`).join(' or ')} and holds no password.`,
   );
 }
-
-/** `path` under an address, which may have a path of its own, as a proxy's does. */
-export function endpoint(base: URL, path: string, query: Record<string, string | undefined> = {}): URL {
-  const url = new URL(base);
-  url.pathname = `${base.pathname.replace(/\/$/, '')}${path}`;
-  for (const [name, value] of Object.entries(query)) if (value !== undefined) url.searchParams.set(name, value);
-  return url;
-}

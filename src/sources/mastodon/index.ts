@@ -1,3 +1,4 @@
+import { unescape as percentDecode } from 'node:querystring';
 import { UsageError } from '../../common/errors.js';
 import { SECOND } from '../../common/time.js';
 import { lazySource } from '../live/lazy-source.js';
@@ -31,9 +32,7 @@ function readFeed(path: string): Feed {
   if (path === '' || path === '/public') return { stream: 'public', timeline: 'public' };
   const [, scope] = /^\/public\/(local|remote)$/.exec(path) ?? [];
   if (scope) return { stream: `public/${scope}`, timeline: 'public', timelineQuery: { [scope]: 'true' } };
-  const tag = new URLSearchParams(/^\/tags\/([\w%]+)$/.test(path) ? `tag=${path.slice('/tags/'.length)}` : '').get(
-    'tag',
-  );
+  const tag = percentDecode(/^\/tags\/([\w%]+)$/.exec(path)?.[1] ?? '');
   if (tag) return { stream: 'hashtag', streamQuery: { tag }, timeline: `tag/${encodeURIComponent(tag)}` };
   throw new UsageError(`Mastodon has no feed at ${path}.`, FORMS);
 }

@@ -1,10 +1,10 @@
 import { WarbleError } from '../../common/errors.js';
 import { isObject } from '../../common/json.js';
-import { callJson, HttpFailure, open } from '../live/http.js';
+import { callJson, endpoint, HttpFailure, open } from '../live/http.js';
 import { type Inbox, inboxOf } from '../live/inbox.js';
 import { Interruption } from '../live/interruption.js';
-import { endpoint } from '../live/settings.js';
 import { Splitter } from '../live/splitter.js';
+import { fieldsOf } from '../shapes/values.js';
 
 /** One feed's paths under the streaming API and the timelines API. */
 export interface Feed {
@@ -86,7 +86,7 @@ export class MastodonServer {
       // Older servers lack this call, and stream from their own address.
       if (!(error instanceof HttpFailure && error.status === 404)) throw error;
     }
-    for (const key of ['configuration', 'urls', 'streaming']) found = isObject(found) ? found[key] : undefined;
+    for (const key of ['configuration', 'urls', 'streaming']) found = fieldsOf(found)[key];
     if (typeof found !== 'string' || !/^(ws|http)s?:/.test(found) || !URL.canParse(found)) return origin;
     const host = new URL(new URL(found.replace(/^ws/, 'http')).origin);
     if (host.protocol === 'https:' || origin.protocol === 'http:') return host;

@@ -1,12 +1,12 @@
 import { isObject } from '../../common/json.js';
-import { parseJson } from '../live/messages.js';
+import { parseOrNothing } from '../live/messages.js';
 import { LONGEST_MESSAGE, Splitter } from '../live/splitter.js';
 
 const END_OF_TEXT = 't_end';
 
 const opensObject = (text: string): boolean => /^\s*\{\s*"/.test(text);
 
-export const isJsonObject = (text: string): boolean => opensObject(text) && isObject(parseJson(text.trim()));
+export const isJsonObject = (text: string): boolean => opensObject(text) && isObject(parseOrNothing(text.trim()));
 
 /**
  * Cuts a connection's bytes into messages. A text may hold line breaks, and JSON may hold "t_end", so the first whole

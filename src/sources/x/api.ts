@@ -1,8 +1,7 @@
 import { WarbleError } from '../../common/errors.js';
 import { backoff, SECOND } from '../../common/time.js';
-import { type Call, HttpFailure } from '../live/http.js';
+import { type Call, endpoint, HttpFailure } from '../live/http.js';
 import type { BackoffRule } from '../live/reconnect.js';
-import { endpoint } from '../live/settings.js';
 import type { XAccount } from './settings.js';
 
 /** As X's guide to reconnecting asks. It names no longest wait after a 429, but its limits last 15 minutes. */

@@ -1,7 +1,7 @@
 import { appendFileSync, closeSync, fstatSync, mkdirSync, openSync, readSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { messageOf, WarbleError } from '../../common/errors.js';
-import { isObject } from '../../common/json.js';
+import { fieldsOf } from '../shapes/values.js';
 import { DOLLAR, type XAccount } from './settings.js';
 
 const HEADER = '# Warble X spending, version 1. Dollars: the lines add up to the total.';
@@ -33,10 +33,10 @@ export class Ledger {
 
   /** X does not say whether it charges for the authors and originals that come with a post, so they count. */
   costOf(response: unknown): number {
-    if (!isObject(response)) return 0;
+    const { data, includes } = fieldsOf(response);
     const count = (items: unknown): number => [items ?? []].flat().length;
-    const { tweets, posts, users } = isObject(response.includes) ? response.includes : ({} as Record<string, unknown>);
-    return this.priceOf(count(response.data) + count(tweets ?? posts), count(users));
+    const { tweets, posts, users } = fieldsOf(includes);
+    return this.priceOf(count(data) + count(tweets ?? posts), count(users));
   }
 
   priceOf(posts: number, users: number): number {

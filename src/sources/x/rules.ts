@@ -1,13 +1,12 @@
 import { WarbleError } from '../../common/errors.js';
 import { isObject } from '../../common/json.js';
-import { callJson, reasonIn } from '../live/http.js';
-import { endpoint } from '../live/settings.js';
+import { callJson, endpoint, reasonIn } from '../live/http.js';
+import type { Fields } from '../shapes/shape.js';
+import { fieldsOf, itemsOf } from '../shapes/values.js';
 import type { XAccount } from './settings.js';
 
 /** Marks the rules that Warble may remove. */
 const TAG = 'warble';
-
-type Fields = Record<string, unknown>;
 
 /** Makes Warble's rules on the server equal to `wanted`. Resolves to the number of other rules, which it leaves alone. */
 export async function syncRules(account: XAccount, wanted: readonly string[], signal: AbortSignal): Promise<number> {
@@ -15,7 +14,7 @@ export async function syncRules(account: XAccount, wanted: readonly string[], si
   const call = async (query: Record<string, string | undefined>, body?: object): Promise<Fields> => {
     const url = endpoint(api, '/2/tweets/search/stream/rules', query);
     const { value } = await callJson(url, { token, silenceMs, signal, body });
-    return isObject(value) ? value : {};
+    return fieldsOf(value);
   };
   const change = async (body: object): Promise<void> => {
     // A successful answer may still hold errors. A duplicate means that an earlier try did get through.
@@ -35,7 +34,7 @@ export async function syncRules(account: XAccount, wanted: readonly string[], si
     tokens.add(next);
     const page = await call({ pagination_token: typeof next === 'string' ? next : undefined });
     rules.push(...listOf(page.data));
-    next = isObject(page.meta) ? page.meta.next_token : undefined;
+    next = fieldsOf(page.meta).next_token;
   }
 
   const unwanted = rules.filter(({ value }) => !wanted.includes(String(value)));
@@ -47,5 +46,5 @@ export async function syncRules(account: XAccount, wanted: readonly string[], si
 }
 
 function listOf(items: unknown): Fields[] {
-  return Array.isArray(items) ? items.filter(isObject) : [];
+  return itemsOf(items).filter(isObject);
 }

@@ -1,8 +1,8 @@
-import { isObject } from '../../common/json.js';
 import { DAY, MINUTE, SECOND } from '../../common/time.js';
 import { callJson, HttpFailure, reasonIn } from '../live/http.js';
 import { Interruption, Unreachable } from '../live/interruption.js';
 import type { BatchBuilder } from '../live/messages.js';
+import { fieldsOf } from '../shapes/values.js';
 import { isRefusalOf, PostsEndpoint } from './api.js';
 import type { Ledger } from './ledger.js';
 import type { XAccount } from './settings.js';
@@ -69,20 +69,20 @@ export class RecentSearch {
       return false;
     }
     const { text, value } = answer;
-    const { data, meta, errors } = isObject(value) ? value : ({} as Record<string, unknown>);
+    const { data, meta, errors } = fieldsOf(value);
     if (data === undefined && meta === undefined) {
       throw new Interruption(`X's search failed (${(errors && reasonIn(text)) || 'its answer was empty'}).`, {
         status: 503,
       });
     }
 
-    const ids = [data ?? []].flat().map((post) => String(isObject(post) && post.id));
+    const ids = [data ?? []].flat().map((post) => String(fieldsOf(post).id));
     if (ids.length > 0) builder.add(text, text.length);
     for (const id of ids.filter((candidate) => /^\d+$/.test(candidate))) {
       if (!sweep.newestId || BigInt(id) > BigInt(sweep.newestId)) sweep.newestId = id;
       if (!sweep.oldestId || BigInt(id) < BigInt(sweep.oldestId)) sweep.oldestId = id;
     }
-    const next = isObject(meta) ? meta.next_token : undefined;
+    const next = fieldsOf(meta).next_token;
     if (typeof next !== 'string' || next === token) return true;
     this.pages.set(sweep, { token: next, untilId });
     return false;

@@ -3,7 +3,7 @@ import { SECOND } from '../../common/time.js';
 import { open, reasonIn } from '../live/http.js';
 import { Inbox } from '../live/inbox.js';
 import { Interruption } from '../live/interruption.js';
-import { parseJson } from '../live/messages.js';
+import { parseOrNothing } from '../live/messages.js';
 import { Splitter } from '../live/splitter.js';
 import { PostsEndpoint } from './api.js';
 import type { Ledger } from './ledger.js';
@@ -72,7 +72,7 @@ export class MeteredStream {
     let unpaid = 0;
     let farewell: Interruption | undefined;
     for (const line of messages) {
-      const message = parseJson(line);
+      const message = parseOrNothing(line);
       const price = this.ledger.costOf(message);
       if (isObject(message) && message.data === undefined) farewell ??= readFarewell(message, line);
       else if (unpaid > 0 || cost + price > funds) unpaid++;
