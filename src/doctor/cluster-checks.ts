@@ -12,7 +12,7 @@ import { type Check, ok, skipped } from './check.js';
 
 const NOT_USED = skipped('The embedded engine does not need it.');
 
-const isCluster = (settings: Settings): boolean => settings.get(ENGINE) === 'ksqldb';
+export const isCluster = (settings: Settings): boolean => settings.get(ENGINE) === 'ksqldb';
 
 export const checkKafka: Check = async ({ settings }) => {
   if (!isCluster(settings) && !settings.has(KAFKA_BROKERS)) return NOT_USED;

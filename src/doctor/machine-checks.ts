@@ -11,15 +11,14 @@ import { HOST, PORT } from '../server/settings.js';
 import { checkDataFolder, databasePath } from '../store/data-folder.js';
 import { explainStoreFailure, StoreBusyError } from '../store/failures.js';
 import { Store } from '../store/store.js';
-import { type Check, ok, warning } from './check.js';
+import { type Check, type Finding, ok, warning } from './check.js';
 
 const OLDEST_NODE = 20;
 const GIGABYTE = 1e9;
 
-export function checkNodeVersion(version: string): ReturnType<Check> {
-  if (Number.parseInt(version, 10) >= OLDEST_NODE)
-    return Promise.resolve(ok(`${version} on ${process.platform} ${process.arch}.`));
-  return Promise.reject(new WarbleError(`Node ${version} is too old.`, `Install Node ${OLDEST_NODE} or later.`));
+export async function checkNodeVersion(version: string): Promise<Finding> {
+  if (Number.parseInt(version, 10) >= OLDEST_NODE) return ok(`${version} on ${process.platform} ${process.arch}.`);
+  throw new WarbleError(`Node ${version} is too old.`, `Install Node ${OLDEST_NODE} or later.`);
 }
 
 export const checkDataFolderUse: Check = async ({ settings }) => {
