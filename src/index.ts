@@ -5,7 +5,7 @@ import type { Row } from './common/json.js';
 import { type Log, Monitor } from './common/monitor.js';
 import type { RunSummary } from './common/run-summary.js';
 import type { Setting } from './common/setting.js';
-import { Settings, type SettingValues, unknownNames } from './common/settings.js';
+import { Settings, type SettingValues } from './common/settings.js';
 import type { Scorer } from './sentiment/scorer.js';
 import type { Sink } from './sinks/sink.js';
 import type { Source } from './sources/source.js';
@@ -76,7 +76,7 @@ function contextOf(
   { settings: values = {}, log = QUIET, signal = new AbortController().signal }: Options,
   accepted: readonly Setting<unknown>[],
 ): { settings: Settings; monitor: Monitor; signal: AbortSignal } {
-  const [unknown] = unknownNames(Object.keys(values), accepted);
+  const unknown = Object.keys(values).find((flag) => !accepted.some(({ name }) => name === flag));
   if (unknown)
     throw new UsageError(
       `"${unknown}" is not a setting here.`,

@@ -2,8 +2,8 @@ import { readFileSync } from 'node:fs';
 import { CommanderError, Option, Command as Parser } from 'commander';
 import { UsageError } from '../common/errors.js';
 import { packagePath } from '../common/paths.js';
-import type { Setting } from '../common/setting.js';
-import { environmentName, Settings, type SettingValues, unknownNames } from '../common/settings.js';
+import { keyOf, type Setting } from '../common/setting.js';
+import { environmentName, Settings, type SettingValues } from '../common/settings.js';
 import type { Command } from './command.js';
 import { CONFIG, type ConfigFile, readConfigFile } from './config-file.js';
 import { COMMANDS, loadCommand } from './registry.js';
@@ -52,9 +52,13 @@ export async function parseCommandLine(argv: readonly string[]): Promise<Invocat
   return { command, args: parser.args, settings: await resolveSettings(flags, accepted) };
 }
 
-function toOption({ name, placeholder, help, fallback, repeatable }: Setting<unknown>): Option {
+function toOption({ name, key, placeholder, help, fallback, repeatable }: Setting<unknown>): Option {
   const shown = placeholder && placeholder !== 'DURATION' && String(fallback ?? '');
-  const notes = [repeatable && 'repeatable', shown && !help.includes('default') && `default: ${shown}`].filter(Boolean);
+  const notes = [
+    repeatable && 'repeatable',
+    shown && !help.includes('default') && `default: ${shown}`,
+    key && `config key and variable: ${key}, ${environmentName(key)}`,
+  ].filter(Boolean);
   return new Option(
     placeholder ? `--${name} <${placeholder}>` : `--${name}`,
     notes.length > 0 ? `${help} (${notes.join('; ')})` : help,
@@ -71,9 +75,11 @@ async function resolveSettings(flags: SettingValues, accepted: readonly Setting<
 
 /** One file serves every command, so a key is wrong only if no command knows it. */
 async function refuseUnknownKeys({ path, values }: ConfigFile, accepted: readonly Setting<unknown>[]): Promise<void> {
-  let unknown = unknownNames(Object.keys(values), accepted);
+  const without = (keys: string[], known: readonly Setting<unknown>[]): string[] =>
+    keys.filter((key) => !known.some((setting) => keyOf(setting) === key));
+  let unknown = without(Object.keys(values), accepted);
   for (const name of Object.keys(COMMANDS)) {
-    if (unknown.length > 0) unknown = unknownNames(unknown, (await loadCommand(name)).settings);
+    if (unknown.length > 0) unknown = without(unknown, (await loadCommand(name)).settings);
   }
   if (unknown.length === 0) return;
   throw new UsageError(

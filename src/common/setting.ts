@@ -3,6 +3,8 @@ import { DAY, HOUR, MINUTE, SECOND } from './time.js';
 /** One knob, declared beside the code that reads it. It is `--name`, `WARBLE_NAME`, and `name` in the config file. */
 export interface Setting<T> {
   readonly name: string;
+  /** Takes the place of `name` in the variable and the config file, where another command has a flag of that name. */
+  readonly key?: string;
   readonly help: string;
   /** What the help shows after the flag. A toggle has none. */
   readonly placeholder?: string;
@@ -11,6 +13,8 @@ export interface Setting<T> {
   /** Reads the values given, in order. Throws an `Error` whose message says what it expected. */
   parse(values: readonly string[]): T;
 }
+
+export const keyOf = ({ key, name }: Setting<unknown>): string => key ?? name;
 
 function single<T>(
   name: string,

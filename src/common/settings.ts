@@ -1,18 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { messageOf, UsageError, WarbleError } from './errors.js';
-import type { Setting } from './setting.js';
+import { keyOf, type Setting } from './setting.js';
 
 type Scalar = string | number | boolean;
-/** Values by setting name, as flags or a config file give them. */
+/** Values as flags give them, by name, or as a config file does, by key. */
 export type SettingValues = Readonly<Record<string, Scalar | readonly Scalar[] | undefined>>;
 type Environment = Readonly<Record<string, string | undefined>>;
 
 export function environmentName(name: string): string {
   return `WARBLE_${name.toUpperCase().replaceAll('-', '_')}`;
-}
-
-export function unknownNames(names: readonly string[], accepted: readonly Setting<unknown>[]): string[] {
-  return names.filter((name) => !accepted.some((setting) => setting.name === name));
 }
 
 /** Finds each setting's value: a flag wins over the environment, which wins over the config file. */
@@ -58,14 +54,16 @@ export class Settings {
     }
   }
 
-  private find({ name, repeatable }: Setting<unknown>): { origin: string; values: string[] } | undefined {
-    const variable = environmentName(name);
+  private find(setting: Setting<unknown>): { origin: string; values: string[] } | undefined {
+    const { name, repeatable } = setting;
+    const key = keyOf(setting);
+    const variable = environmentName(key);
     // Compose passes unset variables as empty strings. Commas and spaces have meanings inside values.
     const fromEnvironment = this.environment[variable] || undefined;
     const candidates = [
       [`--${name}`, this.flags[name]],
       [variable, repeatable ? fromEnvironment?.split(';').filter(Boolean) : fromEnvironment],
-      [`"${name}" in ${this.file.path}`, this.file.values[name]],
+      [`"${key}" in ${this.file.path}`, this.file.values[key]],
     ] as const;
     const [origin, value] = candidates.find(([, candidate]) => candidate !== undefined) ?? [];
     return origin === undefined ? undefined : { origin, values: [value].flat().map(String) };

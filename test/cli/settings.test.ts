@@ -2,12 +2,31 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { COMMANDS, loadCommand } from '../../src/cli/registry.js';
-import { runOnce, warble } from '../support/cli.js';
+import { keyOf } from '../../src/common/setting.js';
+import { labelledFile } from '../sentiment/support.js';
+import { runOnce, warble, warbleJson } from '../support/cli.js';
 import { jsonLines, post, tempFile, tempFolder } from '../support/fixtures.js';
 
 test.each(Object.keys(COMMANDS))('no two settings of "%s" share a name', async (name) => {
   const names = [...new Set((await loadCommand(name)).settings)].map((setting) => setting.name);
   expect(names.filter((one, index) => names.indexOf(one) !== index)).toEqual([]);
+});
+
+test('no two different settings share a key, as one config file serves every command', async () => {
+  const commands = await Promise.all(Object.keys(COMMANDS).map(loadCommand));
+  const keys = [...new Set(commands.flatMap(({ settings }) => settings))].map(keyOf);
+  // The --model of "evaluate" is the same choice as that of the others, made repeatable.
+  expect(keys.filter((key, index) => keys.indexOf(key) !== index)).toEqual(['model']);
+});
+
+test('"train" reads its own keys, and not those of "export" or the synthetic source', async () => {
+  const cwd = tempFolder();
+  writeFileSync(join(cwd, 'warble.yaml'), 'out: posts.csv\nseed: 4000000000\ntrain-out: mine.model\n');
+  const train = (...flags) =>
+    warbleJson(['train', labelledFile(30), '--json', ...flags], { cwd, env: { WARBLE_TRAIN_SEED: '7' } });
+  expect(await train()).toMatchObject({ model: 'mine.model', seed: 7 });
+  expect(await train('--out', 'other.model', '--seed', '8')).toMatchObject({ model: 'other.model', seed: 8 });
+  expect((await warble(['train', '--help'])).stdout).toMatch(/train-out,\s+WARBLE_TRAIN_OUT/);
 });
 
 test.each([

@@ -61,6 +61,11 @@ describe('warble export', () => {
     );
   });
 
+  it('has a format of its own in the environment, apart from that of "warble query"', async () => {
+    const env = { WARBLE_FORMAT: 'table', WARBLE_EXPORT_FORMAT: 'jsonl' };
+    expect((await warble(['export', 'SELECT 1 AS n', '--data', data], { env })).stdout).toBe('{"n":1}\n');
+  });
+
   it.each([
     [['tags', '--out', 'tags.doc'], 2, 'does not tell the format'],
     [['tags', '--out', 'nowhere/tags.csv'], 1, 'its folder does not exist'],

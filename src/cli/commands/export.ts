@@ -5,7 +5,10 @@ import { DATA } from '../../pipeline/settings.js';
 import type { Command } from '../command.js';
 
 const OUT = textSetting('out', 'FILE', 'The file to write (default: standard output)');
-const FORMAT = choiceSetting('format', EXPORT_FORMATS, "The file's format (default: as --out ends, or csv)", undefined);
+const FORMAT = {
+  ...choiceSetting('format', EXPORT_FORMATS, "The file's format (default: as --out ends, or csv)", undefined),
+  key: 'export-format',
+};
 
 export const command: Command = {
   arguments: '<name-or-sql>',

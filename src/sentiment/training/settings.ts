@@ -3,18 +3,17 @@ import { RECIPES } from '../recipes/index.js';
 import { trainedModelPath } from '../settings.js';
 
 export const RECIPE = choiceSetting('recipe', RECIPES, 'The kind of model', 'naive-bayes');
-export const MODEL_OUT = textSetting(
-  'out',
-  'FILE',
-  `Where to write the model (default: ${trainedModelPath('RECIPE')})`,
-);
+export const MODEL_OUT = {
+  ...textSetting('out', 'FILE', `Where to write the model (default: ${trainedModelPath('RECIPE')})`),
+  key: 'train-out',
+};
 export const HOLDOUT = numberSetting('holdout', 'The share of the texts to measure on, and not learn from', 0.3, {
   max: 0.9,
 });
-export const SPLIT_SEED = numberSetting('seed', 'Decides the split, and the order of learning', 1, {
-  max: 2 ** 31 - 1,
-  whole: true,
-});
+export const SPLIT_SEED = {
+  ...numberSetting('seed', 'Decides the split, and the order of learning', 1, { max: 2 ** 31 - 1, whole: true }),
+  key: 'train-seed',
+};
 export const VALIDATION = textSetting('validation', 'FILE', 'A labelled file to measure on, in place of a split');
 export const DISTANT = textSetting(
   'distant',
