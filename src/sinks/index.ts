@@ -1,6 +1,7 @@
 import { UsageError } from '../common/errors.js';
 import type { Job } from '../common/job.js';
 import type { Log, Monitor } from '../common/monitor.js';
+import { allOrFirstError } from '../common/promises.js';
 import { ONCE } from '../common/run-settings.js';
 import { durationSetting, listSetting, type Setting, textSetting, toggleSetting } from '../common/setting.js';
 import type { Settings } from '../common/settings.js';
@@ -76,10 +77,8 @@ export async function startSinks(sinks: readonly Sink[], context: SinkContext): 
   return {
     done: Promise.all(runners.map(({ done }) => done)).then(() => undefined),
     async drain() {
-      const drains = runners.map((runner) => runner.drain());
       // One that is down must not cut the others short.
-      await Promise.allSettled(drains);
-      await Promise.all(drains);
+      await allOrFirstError(runners.map((runner) => runner.drain()));
     },
     async stop() {
       await Promise.all(runners.map((runner) => runner.stop()));

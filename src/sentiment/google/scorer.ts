@@ -1,3 +1,4 @@
+import { forEachAtOnce } from '../../common/promises.js';
 import type { ScorerContext } from '../context.js';
 import { type Score, type Scorer, unscored } from '../scorer.js';
 import { SENTIMENT_FOLDER } from '../settings.js';
@@ -15,24 +16,6 @@ function toScore({ score, magnitude, sentences, languageSupported }: Analysis): 
   if (!languageSupported || sentences.length === 0) return unscored(NAME);
   const sentiment = Math.abs(score) < NEUTRAL_BELOW ? 'neutral' : score > 0 ? 'positive' : 'negative';
   return { sentiment, polarity: score, subjectivity: Math.min(magnitude / sentences.length, 1), model: NAME };
-}
-
-/** After a failure no more work starts, but what is under way finishes: it has been paid for. */
-async function forEachAtOnce<Item>(
-  items: readonly Item[],
-  atOnce: number,
-  work: (item: Item) => Promise<void>,
-): Promise<void> {
-  const waiting = items.values();
-  const failures: unknown[] = [];
-  const worker = async (): Promise<void> => {
-    for (const item of waiting) {
-      if (failures.length > 0) return;
-      await work(item).catch((error: unknown) => failures.push(error));
-    }
-  };
-  await Promise.all(Array.from({ length: atOnce }, worker));
-  if (failures.length > 0) throw failures[0];
 }
 
 export function openGoogleScorer({ settings, monitor, store }: ScorerContext): Scorer {

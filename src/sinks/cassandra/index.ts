@@ -1,6 +1,7 @@
 import { messageOf, UsageError, WarbleError } from '../../common/errors.js';
 import { isObject } from '../../common/json.js';
 import { loadOptional } from '../../common/optional.js';
+import { forEachAtOnce } from '../../common/promises.js';
 import { textSetting, toggleSetting } from '../../common/setting.js';
 import { quoteName } from '../../common/sql-text.js';
 import { SECOND } from '../../common/time.js';
@@ -109,7 +110,8 @@ class CassandraSink implements Sink {
     const names = [...this.layout.columns.keys()];
     const insert = `INSERT INTO ${this.table} (${nameList(names)}) VALUES (${names.map(() => '?').join(', ')})`;
     const refusals: Refusal[] = [];
-    await inParallel(rows, async (row) => {
+    // No write outlives this call, so none can land after a later deletion.
+    await forEachAtOnce(rows, WRITES_AT_ONCE, async (row) => {
       const values = valuesOf(this.feed, row);
       try {
         if (values.reduce<number>((bytes, value) => bytes + sizeOf(value), 0) > LARGEST_ROW) {
@@ -137,7 +139,7 @@ class CassandraSink implements Sink {
       }
     }
     const remove = `DELETE FROM ${this.table} WHERE ${key.map((name) => `${name} = ?`).join(' AND ')}`;
-    await inParallel(targets, (target) =>
+    await forEachAtOnce(targets, WRITES_AT_ONCE, (target) =>
       this.client.execute(remove, target).catch((error: unknown) => {
         // A key that is refused now was refused when its row was written.
         if (!isRefusal(error)) throw explainFailure(error);
@@ -205,20 +207,6 @@ class CassandraSink implements Sink {
 
 const sizeOf = (value: unknown): number =>
   typeof value === 'string' || Buffer.isBuffer(value) ? Buffer.byteLength(value) : 8;
-
-/** After a failure it starts no more, and waits for those under way, so that none lands after a later deletion. */
-async function inParallel<Item>(items: readonly Item[], work: (item: Item) => Promise<unknown>): Promise<void> {
-  const waiting = items.values();
-  const failures: unknown[] = [];
-  async function worker(): Promise<void> {
-    for (const item of waiting) {
-      await work(item).catch((error: unknown) => failures.push(error));
-      if (failures.length > 0) return;
-    }
-  }
-  await Promise.all(Array.from({ length: WRITES_AT_ONCE }, worker));
-  if (failures.length > 0) throw failures[0];
-}
 
 /** The driver throws the first two for a value that it cannot encode. A missing table is "invalid" too, and is no refusal. */
 function isRefusal(error: unknown): boolean {
