@@ -4,7 +4,7 @@ import { RecordRefusedError } from '../kafka/errors.js';
 import { KAFKA_SETTINGS } from '../kafka/settings.js';
 import { RAW_TOPIC } from '../post/topics.js';
 import { toDeletion, toMessage } from './messages.js';
-import { inRequests, sendOrHalve } from './requests.js';
+import { sendInRequests } from './requests.js';
 import type { ErasedPost, Feed, Refusal, Sink, SinkKind, SinkRow } from './sink.js';
 
 const NEW_TOPIC_PARTITIONS = 4;
@@ -42,17 +42,17 @@ class KafkaSink implements Sink {
     // All of a post's rows have its id as their key, so one tombstone covers them. Records are dated now, as a topic
     // would at once remove those of an old archive.
     const records = rows.map((row) => ({ row, key: row.post ?? row.id, value: toMessage(this.feed, row) }));
-    const send = async (some: readonly (typeof records)[number][]): Promise<undefined> => {
-      await this.client.send(
-        this.topic,
-        some.map(({ key, value }) => ({ key, value })),
-      );
-    };
-    const refusals: Refusal[] = [];
-    for (const request of inRequests(records, LIMITS, sizeOf)) {
-      refusals.push(...(await sendOrHalve(request, send, (error) => error instanceof RecordRefusedError)));
-    }
-    return refusals;
+    return sendInRequests(records, {
+      limits: LIMITS,
+      sizeOf,
+      send: async (some) => {
+        await this.client.send(
+          this.topic,
+          some.map(({ key, value }) => ({ key, value })),
+        );
+      },
+      isRefusal: (error) => error instanceof RecordRefusedError,
+    });
   }
 
   async erase(posts: readonly ErasedPost[]): Promise<undefined> {

@@ -10,7 +10,7 @@ import {
 } from '../common/pubsub.js';
 import { SECOND } from '../common/time.js';
 import { toDeletion, toMessage } from './messages.js';
-import { inRequests, sendOrHalve } from './requests.js';
+import { inRequests, sendInRequests } from './requests.js';
 import type { ErasedPost, Feed, Refusal, Sink, SinkKind, SinkRow } from './sink.js';
 
 const NEEDED_BY = 'The pubsub sink';
@@ -63,19 +63,21 @@ class PubsubSink implements Sink {
   }
 
   async write(rows: readonly SinkRow[]): Promise<Refusal[]> {
-    const refusals: Refusal[] = [];
+    const tooLarge: Refusal[] = [];
     const messages = rows.flatMap((row) => {
       const data = Buffer.from(toMessage(this.feed, row));
       const message = { row, data, attributes: { id: row.post ?? row.id, event: 'row' } };
       if (sizeOf(message) <= LARGEST_MESSAGE) return [message];
-      refusals.push({ row, cause: 'Pub/Sub takes messages of at most 10 MB.' });
+      tooLarge.push({ row, cause: 'Pub/Sub takes messages of at most 10 MB.' });
       return [];
     });
-    const isRefusal = (error: unknown): boolean => grpcCodeOf(error) === GRPC.INVALID_ARGUMENT;
-    for (const request of inRequests(messages, LIMITS, sizeOf)) {
-      refusals.push(...(await sendOrHalve(request, (some) => this.publish(some), isRefusal)));
-    }
-    return refusals;
+    const refused = await sendInRequests(messages, {
+      limits: LIMITS,
+      sizeOf,
+      send: (some) => this.publish(some),
+      isRefusal: (error) => grpcCodeOf(error) === GRPC.INVALID_ARGUMENT,
+    });
+    return [...tooLarge, ...refused];
   }
 
   /** A message cannot be called back, so subscribers are told. */

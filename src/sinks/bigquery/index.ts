@@ -3,7 +3,7 @@ import { messageOf, UsageError } from '../../common/errors.js';
 import { isObject, toJson } from '../../common/json.js';
 import { GOOGLE_PROJECT } from '../../common/pubsub.js';
 import { hasDate } from '../dates.js';
-import { inRequests, sendOrHalve } from '../requests.js';
+import { sendInRequests } from '../requests.js';
 import {
   type ErasedPost,
   type Feed,
@@ -87,13 +87,13 @@ class BigQuerySink implements Sink {
         bytes: Buffer.byteLength(content) + 120,
       };
     });
-    const refusals: Refusal[] = [];
-    const isTooLarge = (error: unknown): boolean =>
-      statusOf(error) === 413 || (statusOf(error) === 400 && /size|too large/i.test(messageOf(error)));
-    for (const request of inRequests(inserts, LIMITS, ({ bytes }) => bytes)) {
-      refusals.push(...(await sendOrHalve(request, (some) => this.insert(some), isTooLarge).catch(rethrow)));
-    }
-    return refusals;
+    return sendInRequests(inserts, {
+      limits: LIMITS,
+      sizeOf: ({ bytes }) => bytes,
+      send: (some) => this.insert(some),
+      isRefusal: (error) =>
+        statusOf(error) === 413 || (statusOf(error) === 400 && /size|too large/i.test(messageOf(error))),
+    }).catch(rethrow);
   }
 
   async erase(posts: readonly ErasedPost[]): Promise<'later' | undefined> {

@@ -3,7 +3,7 @@ import { toJson } from '../../common/json.js';
 import { textSetting } from '../../common/setting.js';
 import type { Settings } from '../../common/settings.js';
 import { readLogin } from '../login.js';
-import { inRequests, sendOrHalve } from '../requests.js';
+import { sendInRequests } from '../requests.js';
 import {
   type ErasedPost,
   type Feed,
@@ -101,15 +101,15 @@ class ElasticsearchSink implements Sink {
 
   async write(rows: readonly SinkRow[]): Promise<Refusal[]> {
     const documents = rows.map((row) => ({ row, lines: toBulkLines(row) }));
-    const send = async (some: readonly (typeof documents)[number][]): Promise<Refusal[]> => {
-      const causes = await this.bulk(some.map(({ lines }) => lines));
-      return some.flatMap(({ row }, index) => (causes[index] ? [{ row, cause: causes[index] }] : []));
-    };
-    const refusals: Refusal[] = [];
-    for (const request of inRequests(documents, LIMITS, ({ lines }) => Buffer.byteLength(lines))) {
-      refusals.push(...(await sendOrHalve(request, send, (error) => statusOf(error) === 413)));
-    }
-    return refusals;
+    return sendInRequests(documents, {
+      limits: LIMITS,
+      sizeOf: ({ lines }) => Buffer.byteLength(lines),
+      send: async (some) => {
+        const causes = await this.bulk(some.map(({ lines }) => lines));
+        return some.flatMap(({ row }, index) => (causes[index] ? [{ row, cause: causes[index] }] : []));
+      },
+      isRefusal: (error) => statusOf(error) === 413,
+    });
   }
 
   /** A post may have several documents, so they are searched for. */
