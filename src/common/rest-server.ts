@@ -1,11 +1,12 @@
 import axios, { type AxiosInstance } from 'axios';
 import { UsageError } from './errors.js';
+import { type Login, readLogin } from './login.js';
 import type { Setting } from './setting.js';
 import { environmentName, type Settings } from './settings.js';
 
 export interface RestServer {
   url: string;
-  auth?: { username: string; password: string };
+  auth?: Login;
 }
 
 /** Reads `--NAME-url`, `--NAME-username` and the secret `NAME-password`. */
@@ -16,18 +17,18 @@ export function readRestServer(
 ): RestServer {
   const url = settings.get(address);
   const parsed = URL.canParse(url) ? new URL(url) : undefined;
-  const secret = address.name.replace(/url$/, 'password');
-  const remedy = `Give --${user.name}, and set ${environmentName(secret)} or ${environmentName(secret)}_FILE.`;
   if (!parsed || !['http:', 'https:'].includes(parsed.protocol)) {
     throw new UsageError(`--${address.name} is not a web address.`, `Give one such as ${address.fallback}.`);
   }
-  if (parsed.username || parsed.password)
-    throw new UsageError(`--${address.name} cannot hold a user or password.`, remedy);
-  const username = settings.get(user);
-  if (username === undefined) return { url };
-  const password = settings.secret(secret);
-  if (password === undefined) throw new UsageError(`--${user.name} has no password.`, remedy);
-  return { url, auth: { username, password } };
+  if (parsed.username || parsed.password) {
+    const variable = environmentName(address.name.replace(/url$/, 'password'));
+    throw new UsageError(
+      `--${address.name} cannot hold a user or password.`,
+      `Give --${user.name}, and set ${variable} or ${variable}_FILE.`,
+    );
+  }
+  const auth = readLogin(settings, user);
+  return auth ? { url, auth } : { url };
 }
 
 /** A client that gives every answer back as text, whatever its status, and takes the password to no other address. */

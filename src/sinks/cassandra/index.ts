@@ -1,11 +1,11 @@
 import { messageOf, UsageError, WarbleError } from '../../common/errors.js';
 import { isObject } from '../../common/json.js';
+import { readLogin } from '../../common/login.js';
 import { loadOptional } from '../../common/optional.js';
 import { forEachAtOnce } from '../../common/promises.js';
 import { textSetting, toggleSetting } from '../../common/setting.js';
 import { quoteName } from '../../common/sql-text.js';
 import { SECOND } from '../../common/time.js';
-import { readLogin } from '../login.js';
 import {
   type ErasedPost,
   type Feed,

@@ -1,8 +1,8 @@
 import { messageOf, UsageError, WarbleError } from '../../common/errors.js';
 import { toJson } from '../../common/json.js';
+import { readLogin } from '../../common/login.js';
 import { textSetting } from '../../common/setting.js';
 import type { Settings } from '../../common/settings.js';
-import { readLogin } from '../login.js';
 import { sendInRequests } from '../requests.js';
 import {
   type ErasedPost,

@@ -1,6 +1,6 @@
-import { UsageError } from '../common/errors.js';
-import type { Setting } from '../common/setting.js';
-import { environmentName, type Settings } from '../common/settings.js';
+import { UsageError } from './errors.js';
+import type { Setting } from './setting.js';
+import { environmentName, type Settings } from './settings.js';
 
 export interface Login {
   username: string;
