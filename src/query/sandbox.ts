@@ -1,6 +1,6 @@
 import { join, sep } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
-import { quoteName, quoteText } from '../common/sql-text.js';
+import { quoteName, quotePath, quoteText } from '../common/sql-text.js';
 import { asTable, interruptibly, type ResultColumn, type Selection } from '../export/rows.js';
 import { Session } from '../store/session.js';
 import { type CatalogTable, qualifiedName } from './catalog.js';
@@ -98,7 +98,6 @@ function selectFrom(columns: readonly ResultColumn[], folder: string, file: Snap
     ({ name, type }) => `CAST(${copied.has(name) ? quoteName(name) : 'NULL'} AS ${type}) AS ${quoteName(name)}`,
   );
   if (!file) return `SELECT ${values} LIMIT 0`;
-  // The data folder's path may look like a pattern, or like a partition such as day=1.
-  const path = join(folder, file.name).replace(/[*?[]/g, '[$&]');
-  return `SELECT ${values} FROM read_parquet(${quoteText(path)}, hive_partitioning = false)`;
+  // The data folder's path may look like a partition, such as day=1.
+  return `SELECT ${values} FROM read_parquet(${quotePath(join(folder, file.name))}, hive_partitioning = false)`;
 }

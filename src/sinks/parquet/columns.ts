@@ -1,5 +1,5 @@
 // Gives a sink's rows their types again, on the way from JSON to Parquet.
-import { quoteName, quoteText } from '../../common/sql-text.js';
+import { quoteName, quotePath, quoteText } from '../../common/sql-text.js';
 import { type Feed, type Field, type FieldType, ID_FIELD, POST_FIELD } from '../sink.js';
 
 const LONGEST_LINE = 2 ** 26;
@@ -21,7 +21,7 @@ export function readLines(path: string, { fields, kind }: Feed): string {
   const all = [...fields, ...added.map((name): Field => ({ name, type: { kind: 'text' } }))];
   const columns = all.map(({ name, type }) => `${quoteText(name)}: ${quoteText(jsonType(type))}`);
   const values = all.map(({ name, type }) => `${restore(quoteName(name), type)} AS ${quoteName(name)}`);
-  return `(SELECT ${values} FROM read_ndjson(${path}, columns = {${columns}}, maximum_object_size = ${LONGEST_LINE}, hive_partitioning = false))`;
+  return `(SELECT ${values} FROM read_ndjson(${quotePath(path)}, columns = {${columns}}, maximum_object_size = ${LONGEST_LINE}, hive_partitioning = false))`;
 }
 
 function jsonType(type: FieldType): string {

@@ -3,7 +3,7 @@ import { mkdir, open, readdir, readFile, rename, rm, writeFile } from 'node:fs/p
 import { dirname, join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { codeOf, messageOf, WarbleError } from '../../common/errors.js';
-import { quoteText } from '../../common/sql-text.js';
+import { quotePath, quoteText } from '../../common/sql-text.js';
 import { Session } from '../../store/session.js';
 import { dateOf, hasDate } from '../dates.js';
 import type { Feed } from '../sink.js';
@@ -67,8 +67,7 @@ export class Dataset {
   }
 
   scan(files: readonly string[], options = ''): string {
-    const paths = files.map((path) => quoteText(asPattern(path)));
-    return `read_parquet([${paths}], union_by_name = true, hive_partitioning = false${options})`;
+    return `read_parquet([${files.map(quotePath)}], union_by_name = true, hive_partitioning = false${options})`;
   }
 
   /** The files that may hold rows of a span within one date. */
@@ -157,9 +156,6 @@ async function lockWorkFolder(work: string): Promise<DuckDBInstance> {
   for (const name of await readdir(work)) if (name !== LOCK) await rm(join(work, name), { recursive: true });
   return instance;
 }
-
-/** DuckDB reads every path as a pattern. */
-export const asPattern = (path: string): string => path.replace(/[[*?]/g, '[$&]');
 
 async function listParts(folder: string, wanted: (span: Span) => boolean): Promise<string[]> {
   const names = await readdir(folder).catch((error: unknown) => {

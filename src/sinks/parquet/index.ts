@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { UsageError } from '../../common/errors.js';
 import { toJson } from '../../common/json.js';
 import { durationSetting } from '../../common/setting.js';
-import { quoteName, quoteText } from '../../common/sql-text.js';
+import { quoteName } from '../../common/sql-text.js';
 import { DAY, MINUTE } from '../../common/time.js';
 import { dateOf, hasDate } from '../dates.js';
 import {
@@ -17,7 +17,7 @@ import {
   type SinkRow,
 } from '../sink.js';
 import { readLines } from './columns.js';
-import { asPattern, Dataset, type Span } from './dataset.js';
+import { Dataset, type Span } from './dataset.js';
 
 const EVERY = durationSetting('parquet-every', 'How often the parquet sink writes a file', MINUTE);
 
@@ -122,7 +122,7 @@ class ParquetSink implements Sink {
   private async store(lines: string, span: Span | undefined): Promise<void> {
     const { dataset, feed } = this;
     const key = [ID_FIELD, ...(feed.kind === 'stream' ? ['rowtime'] : [])];
-    await dataset.run(`CREATE OR REPLACE TEMP TABLE fresh AS FROM ${readLines(quoteText(asPattern(lines)), feed)}`);
+    await dataset.run(`CREATE OR REPLACE TEMP TABLE fresh AS FROM ${readLines(lines, feed)}`);
     // A row may change again while its round is being read.
     await dataset.run(`DELETE FROM fresh WHERE rowid NOT IN (SELECT max(rowid) FROM fresh GROUP BY ${key})`);
     const files = await dataset.filesDuring(span);
