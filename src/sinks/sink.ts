@@ -84,3 +84,9 @@ export interface SinkKind {
 /** What a sink adds to the fields where the destination has no place of its own for a row's id and post. */
 export const ID_FIELD = 'warble_id';
 export const POST_FIELD = 'warble_post';
+
+/** A feed's fields, then the one for the id, and for a stream the one for the post. */
+export function fieldsWithIds({ fields, kind }: Feed): Field[] {
+  const added = kind === 'stream' ? [ID_FIELD, POST_FIELD] : [ID_FIELD];
+  return [...fields, ...added.map((name): Field => ({ name, type: { kind: 'text' } }))];
+}

@@ -1,7 +1,7 @@
 // A feed's fields and values as BigQuery has them.
 import { isObject, toJson, type Value } from '../../common/json.js';
 import { hasDate } from '../dates.js';
-import { type Feed, type Field, type FieldType, ID_FIELD, POST_FIELD } from '../sink.js';
+import { type Feed, type Field, type FieldType, fieldsWithIds } from '../sink.js';
 
 /** When a row was sent, which tells the newest of the rows that share an id. */
 export const SENT_FIELD = 'warble_sent';
@@ -42,14 +42,10 @@ const ALSO_FITS: Record<string, string[]> = {
 
 const columnName = (name: string): string => name.replace(/\W/g, '_').replace(/^\d/, '_$&');
 
-export function fieldsOf({ fields, kind }: Feed): Field[] {
-  const texts = kind === 'stream' ? [ID_FIELD, POST_FIELD] : [ID_FIELD];
-  return [
-    ...fields,
-    ...texts.map((name): Field => ({ name, type: { kind: 'text' } })),
-    { name: SENT_FIELD, type: { kind: 'timestamp' } },
-  ];
-}
+export const fieldsOf = (feed: Feed): Field[] => [
+  ...fieldsWithIds(feed),
+  { name: SENT_FIELD, type: { kind: 'timestamp' } },
+];
 
 export function toColumn({ name, type }: Field): Column {
   const single = type.kind === 'list' ? type.item : type;

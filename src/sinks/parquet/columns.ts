@@ -1,6 +1,6 @@
 // Gives a sink's rows their types again, on the way from JSON to Parquet.
 import { quoteName, quotePath, quoteText } from '../../common/sql-text.js';
-import { type Feed, type Field, type FieldType, ID_FIELD, POST_FIELD } from '../sink.js';
+import { type Feed, type FieldType, fieldsWithIds } from '../sink.js';
 
 const LONGEST_LINE = 2 ** 26;
 const JSON_TYPES = {
@@ -16,9 +16,8 @@ const JSON_TYPES = {
 };
 
 /** A subquery over a file of JSON lines. */
-export function readLines(path: string, { fields, kind }: Feed): string {
-  const added = kind === 'stream' ? [ID_FIELD, POST_FIELD] : [ID_FIELD];
-  const all = [...fields, ...added.map((name): Field => ({ name, type: { kind: 'text' } }))];
+export function readLines(path: string, feed: Feed): string {
+  const all = fieldsWithIds(feed);
   const columns = all.map(({ name, type }) => `${quoteText(name)}: ${quoteText(jsonType(type))}`);
   const values = all.map(({ name, type }) => `${restore(quoteName(name), type)} AS ${quoteName(name)}`);
   return `(SELECT ${values} FROM read_ndjson(${quotePath(path)}, columns = {${columns}}, maximum_object_size = ${LONGEST_LINE}, hive_partitioning = false))`;
