@@ -7,17 +7,9 @@ import type { Session } from '../../store/session.js';
 import { findRelation, type SinkPosition, saveSinkPosition, withMark } from '../../store/sink-positions.js';
 import type { Store } from '../../store/store.js';
 import type { Feed, Sink } from '../sink.js';
+import { countErasures, type Erasures, keepsPostTimes, readErasures } from './erasures.js';
 import { describeFeed, plainName } from './feed.js';
-import {
-  countDueRows,
-  countErasures,
-  type Erasures,
-  keepsPostTimes,
-  PAGE_SIZE,
-  type Reading,
-  readErasures,
-  readPage,
-} from './pages.js';
+import { countDueRows, PAGE_SIZE, type Reading, readPage } from './pages.js';
 
 /** Deletions cost most destinations a search or a rewrite, so they are gathered. */
 const ERASE_EVERY_MS = 10 * SECOND;

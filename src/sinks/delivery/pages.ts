@@ -1,4 +1,4 @@
-// Reads what a sink has yet to get, a page at a time.
+// Reads the rows that a sink has yet to get, a page at a time.
 import type { DuckDBValue } from '@duckdb/node-api';
 import { toJson, type Value } from '../../common/json.js';
 import { quoteText } from '../../common/sql-text.js';
@@ -8,7 +8,7 @@ import { notExpired, readExpiredWindows } from '../../store/expired.js';
 import { logName, type Relation, type RelationProgress, stateName, visibleColumns } from '../../store/relations.js';
 import type { Session } from '../../store/session.js';
 import { type Mark, type SinkPosition, undelivered } from '../../store/sink-positions.js';
-import type { ErasedPost, Feed, SinkRow } from '../sink.js';
+import type { Feed, SinkRow } from '../sink.js';
 import { columnList, plainName, toRow } from './feed.js';
 
 export const PAGE_SIZE = 5000;
@@ -125,34 +125,4 @@ function tableRows(found: readonly DuckDBValue[][], relation: Relation, { fields
 
 function keyText(value: Value): string {
   return (typeof value === 'object' ? toJson(value) : String(value)).replace(/[%:]/g, encodeURIComponent);
-}
-
-export interface Erasures {
-  posts: ErasedPost[];
-  through: number;
-}
-
-export async function countErasures(session: Session, after: number): Promise<number> {
-  const [row] = await session.rows<{ due: number }>('SELECT count(*) AS due FROM warble.erased WHERE _offset > $1', [
-    after,
-  ]);
-  return row?.due ?? 0;
-}
-
-export async function readErasures(session: Session, after: number, timed: boolean): Promise<Erasures | undefined> {
-  const rows = await session.rows<ErasedPost & { _offset: number }>(
-    `SELECT _offset, network, id, time FROM warble.erased WHERE _offset > $1 ORDER BY _offset LIMIT ${PAGE_SIZE}`,
-    [after],
-  );
-  const posts = rows.map(({ network, id, time }) => ({ network, id, time: timed ? time : null }));
-  const last = rows.at(-1);
-  return last && { posts, through: last._offset };
-}
-
-/** Whether a stream's rows have the time of their post, which tells a destination where to look for them. */
-export function keepsPostTimes(relation: Relation, all: readonly Relation[], met = new Set<string>()): boolean {
-  if (relation.topic === RAW_TOPIC || met.has(relation.name)) return true;
-  met.add(relation.name);
-  if (/\bTIMESTAMP\s*=\s*'(?!`?CreatedAt`?')/i.test(relation.sql)) return false;
-  return all.every((source) => !relation.sources.includes(source.name) || keepsPostTimes(source, all, met));
 }
