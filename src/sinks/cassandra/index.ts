@@ -1,11 +1,6 @@
 import { messageOf, UsageError, WarbleError } from '../../common/errors.js';
-import { isObject } from '../../common/json.js';
-import { readLogin } from '../../common/login.js';
-import { loadOptional } from '../../common/optional.js';
 import { forEachAtOnce } from '../../common/promises.js';
-import { textSetting, toggleSetting } from '../../common/setting.js';
 import { quoteName } from '../../common/sql-text.js';
-import { SECOND } from '../../common/time.js';
 import {
   type ErasedPost,
   type Feed,
@@ -15,38 +10,16 @@ import {
   type SinkKind,
   type SinkRow,
 } from '../sink.js';
+import { CASSANDRA_SETTINGS, type Client, explainFailure, isRefusal, loadDriver } from './client.js';
 import { createTable, type Layout, layoutOf, nameList, partitionOf, valuesOf } from './table.js';
-
-const DATACENTER = textSetting('cassandra-datacenter', 'NAME', 'The Cassandra data centre to write to (default: any)');
-const USERNAME = textSetting(
-  'cassandra-username',
-  'NAME',
-  'The Cassandra user; the password is WARBLE_CASSANDRA_PASSWORD',
-);
-const TLS = toggleSetting('cassandra-tls', 'Reach Cassandra over TLS');
 
 const WRITES_AT_ONCE = 64;
 const MOST_REPLICAS = 3;
 /** A server drops the connection of a request above 16 MiB, which would look like an outage. */
 const LARGEST_ROW = 15 * 2 ** 20;
-const CODES = { badCredentials: 0x0100, unauthorized: 0x2100, invalid: 0x2200 };
-
-/** The part of cassandra-driver that the sink uses. */
-interface Driver {
-  Client: new (options: object) => Client;
-  policies: { loadBalancing: Record<'TokenAwarePolicy' | 'RoundRobinPolicy', new (child?: object) => object> };
-  types: { consistencies: { localQuorum: number } };
-}
-
-interface Client {
-  hosts: { values(): { datacenter: string }[] };
-  connect(): Promise<void>;
-  execute(cql: string, parameters?: unknown[], options?: object): Promise<AsyncIterable<Record<string, unknown>>>;
-  shutdown(): Promise<void>;
-}
 
 export const cassandra: SinkKind = {
-  settings: [DATACENTER, USERNAME, TLS],
+  settings: CASSANDRA_SETTINGS,
   async create({ target, settings }) {
     const [, hosts, keyspace, table] = /^([\w.:,[\]-]+)\/(\w{1,48})(?:[./](\w{1,48}))?$/.exec(target) ?? [];
     if (!hosts || !keyspace) {
@@ -55,21 +28,7 @@ export const cassandra: SinkKind = {
         'Give cassandra:HOST:PORT/KEYSPACE or cassandra:HOST:PORT/KEYSPACE.TABLE.',
       );
     }
-    const credentials = readLogin(settings, USERNAME);
-    const { Client, policies, types } = await loadOptional<Driver>('cassandra-driver', 'The cassandra sink');
-    const { TokenAwarePolicy, RoundRobinPolicy } = policies.loadBalancing;
-    const localDataCenter = settings.get(DATACENTER);
-    const newClient = (): Client =>
-      new Client({
-        contactPoints: hosts.split(','),
-        ...(credentials && { credentials }),
-        ...(settings.get(TLS) && { sslOptions: { rejectUnauthorized: true } }),
-        ...(localDataCenter
-          ? { localDataCenter }
-          : { policies: { loadBalancing: new TokenAwarePolicy(new RoundRobinPolicy()) } }),
-        socketOptions: { readTimeout: 30 * SECOND },
-        queryOptions: { prepare: true, isIdempotent: true, consistency: types.consistencies.localQuorum },
-      });
+    const newClient = await loadDriver(hosts.split(','), settings);
     return new CassandraSink(`cassandra:${target}`, newClient, keyspace.toLowerCase(), table?.toLowerCase());
   },
 };
@@ -207,34 +166,3 @@ class CassandraSink implements Sink {
 
 const sizeOf = (value: unknown): number =>
   typeof value === 'string' || Buffer.isBuffer(value) ? Buffer.byteLength(value) : 8;
-
-/** The driver throws the first two for a value that it cannot encode. A missing table is "invalid" too, and is no refusal. */
-function isRefusal(error: unknown): boolean {
-  if (error instanceof TypeError || error instanceof RangeError) return true;
-  return (
-    isObject(error) &&
-    error.code === CODES.invalid &&
-    /too (large|long)|longer than|exceed|oversized|empty|violat/i.test(messageOf(error))
-  );
-}
-
-function explainFailure(error: unknown): unknown {
-  const hostErrors = isObject(error) && isObject(error.innerErrors) ? Object.entries(error.innerErrors) : [];
-  const cause = hostErrors[0]?.[1] ?? error;
-  const code = isObject(cause) ? cause.code : undefined;
-  if (
-    code === CODES.badCredentials ||
-    code === CODES.unauthorized ||
-    (cause instanceof Error && cause.name === 'AuthenticationError')
-  ) {
-    return new WarbleError(
-      `Cassandra refused: ${messageOf(cause)}.`,
-      "Check --cassandra-username, WARBLE_CASSANDRA_PASSWORD and that user's rights.",
-      { cause },
-    );
-  }
-  if (/localDataCenter/.test(messageOf(cause))) {
-    return new WarbleError(`Cassandra refused: ${messageOf(cause)}.`, 'Check --cassandra-datacenter.', { cause });
-  }
-  return hostErrors[0] ? new Error(`Cassandra at ${hostErrors[0][0]} is not available (${messageOf(cause)})`) : error;
-}
