@@ -1,11 +1,10 @@
 import { existsSync } from 'node:fs';
 import { UsageError, WarbleError } from '../common/errors.js';
 import { packagePath } from '../common/paths.js';
+import { type Setting, textSetting } from '../common/setting.js';
 import type { ScorerContext } from './context.js';
 import type { Scorer } from './scorer.js';
-import { trainedModelPath, VECTORS } from './settings.js';
-
-export { MODEL, SCORER_SETTINGS } from './settings.js';
+import { SCORER_OPTIONS, trainedModelPath, VECTORS } from './settings.js';
 
 type Opener = (context: ScorerContext, name: string) => Promise<Scorer>;
 
@@ -18,13 +17,22 @@ const SCORERS = new Map<string, Opener>([
   ['lexicon', async () => (await import('./lexicon.js')).openLexiconScorer()],
   ['google', async (context) => (await import('./google/scorer.js')).openGoogleScorer(context)],
 ]);
+const NAMES = [...SCORERS.keys()].join(', ');
+
+export const MODEL = textSetting(
+  'model',
+  'NAME|FILE',
+  `The sentiment scorer: ${NAMES}, a trained model or an XGBoost JSON file`,
+  'naive-bayes',
+);
+export const SCORER_SETTINGS: readonly Setting<unknown>[] = [MODEL, ...SCORER_OPTIONS];
 
 /** `model` is a scorer's name, or a file. A file is read again when it changes. */
 export async function openScorer(model: string, context: ScorerContext): Promise<Scorer> {
   const open = SCORERS.get(model);
   if (open) return open(context, model);
   if (!/[./\\]/.test(model) && !existsSync(model)) {
-    throw new UsageError(`There is no model named "${model}".`, `Give a file, or ${[...SCORERS.keys()].join(', ')}.`);
+    throw new UsageError(`There is no model named "${model}".`, `Give a file, or ${NAMES}.`);
   }
   return openFile(model, context);
 }

@@ -2,19 +2,10 @@ import { join } from 'node:path';
 import { type Setting, textSetting } from '../common/setting.js';
 import { GOOGLE_SETTINGS } from './google/settings.js';
 
-export const DEFAULT_MODEL = 'naive-bayes';
-
-export const MODEL = textSetting(
-  'model',
-  'NAME|FILE',
-  'The sentiment scorer: naive-bayes, linear, lexicon, embedding, google, a trained model or an XGBoost JSON file',
-  DEFAULT_MODEL,
-);
 export const VECTORS = textSetting('vectors', 'FILE', "Word vectors in GloVe's format");
 
 /** What scorers read, apart from the choice of one. */
 export const SCORER_OPTIONS: readonly Setting<unknown>[] = [VECTORS, ...GOOGLE_SETTINGS];
-export const SCORER_SETTINGS: readonly Setting<unknown>[] = [MODEL, ...SCORER_OPTIONS];
 
 /** For what sentiment keeps outside any data folder. */
 export const SENTIMENT_FOLDER = join('.warble', 'sentiment');

@@ -133,6 +133,11 @@ describe('warble score', () => {
     async (content) => expect(await labels([tempFile('texts.csv', content)])).toEqual(['positive', 'negative']),
   );
 
+  it('lists the same scorers in its help as for an unknown name', async () => {
+    const [, names] = /Give a file, or (.+)\./.exec((await warble(['score', 'x', '--model', 'typo'])).stderr);
+    expect((await warble(['score', '--help'])).stdout.replace(/\s+/g, ' ')).toContain(names);
+  });
+
   it('does not score the name of a missing file', async () => {
     expect(await warble(['score', 'missing.csv'])).toMatchObject({ code: 1, stdout: '' });
     expect(await labels(['lovely.csv', '--as-text'])).toEqual(['positive']);

@@ -4,8 +4,8 @@ import { JSON_OUTPUT } from '../../pipeline/settings.js';
 import { type Evaluation, evaluate } from '../../sentiment/evaluation/evaluate.js';
 import { describeEvaluations } from '../../sentiment/evaluation/report.js';
 import { readLabelled } from '../../sentiment/files/labelled.js';
-import { openScorer } from '../../sentiment/index.js';
-import { MODEL, SCORER_OPTIONS } from '../../sentiment/settings.js';
+import { MODEL, openScorer } from '../../sentiment/index.js';
+import { SCORER_OPTIONS } from '../../sentiment/settings.js';
 import type { Command } from '../command.js';
 
 const MODELS = listSetting(MODEL.name, 'NAME|FILE', MODEL.help, [MODEL.fallback]);
