@@ -1,6 +1,6 @@
 import { explainByOmission } from './explain.js';
 import { inContext } from './features/words.js';
-import { type Score, type Scorer, unscored } from './scorer.js';
+import { type Score, type Scorer, sentimentOf, unscored } from './scorer.js';
 import { describe, foldedOf } from './text/characters.js';
 import { hashText } from './text/hash.js';
 import { BUT, CAPITALS, MAX_TOKENS, STRETCHED, Tokens, WORD } from './text/tokens.js';
@@ -57,7 +57,7 @@ export async function openLexiconScorer(): Promise<Scorer> {
     const { sum, strength, words } = weigh(text);
     if (words === 0) return unscored(NAME);
     const polarity = sum / Math.hypot(sum, STRONG_SUM);
-    const sentiment = Math.abs(polarity) < NEUTRAL_BELOW ? 'neutral' : polarity > 0 ? 'positive' : 'negative';
+    const sentiment = sentimentOf(polarity, NEUTRAL_BELOW);
     return { sentiment, polarity, subjectivity: strength / (strength + words / 2), model: NAME };
   }
 

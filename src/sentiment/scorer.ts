@@ -41,5 +41,11 @@ export const unscored = (model: string): Score => ({
   model,
 });
 
+/** The class of a polarity, for a scorer that has no chances to choose by. */
+export function sentimentOf(polarity: number, neutralBelow: number): Sentiment {
+  if (Math.abs(polarity) < neutralBelow) return 'neutral';
+  return polarity > 0 ? 'positive' : 'negative';
+}
+
 /** A scorer's service is down for now. The same call may work later. */
 export class ScorerOutageError extends WarbleError {}

@@ -1,6 +1,6 @@
 import { forEachAtOnce } from '../../common/promises.js';
 import type { ScorerContext } from '../context.js';
-import { type Score, type Scorer, unscored } from '../scorer.js';
+import { type Score, type Scorer, sentimentOf, unscored } from '../scorer.js';
 import { SENTIMENT_FOLDER } from '../settings.js';
 import type { Analysis } from './client.js';
 import { type Document, packDocuments, unpackAnalysis } from './documents.js';
@@ -14,7 +14,7 @@ const REMEMBERED_TEXTS = 10_000;
 
 function toScore({ score, magnitude, sentences, languageSupported }: Analysis): Score {
   if (!languageSupported || sentences.length === 0) return unscored(NAME);
-  const sentiment = Math.abs(score) < NEUTRAL_BELOW ? 'neutral' : score > 0 ? 'positive' : 'negative';
+  const sentiment = sentimentOf(score, NEUTRAL_BELOW);
   return { sentiment, polarity: score, subjectivity: Math.min(magnitude / sentences.length, 1), model: NAME };
 }
 
