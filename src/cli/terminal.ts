@@ -1,9 +1,7 @@
 import { formatCount } from '../common/format.js';
 import type { Log, Monitor } from '../common/monitor.js';
 import { SECOND } from '../common/time.js';
-
-/** Messages may quote a post or a file, which must not be able to steer the terminal. */
-const printable = (text: string): string => text.replace(/[^\P{Cc}\n\t]/gu, '\ufffd');
+import { printableLines } from '../export/control-characters.js';
 
 /** Standard error: messages, and a progress line below them. */
 export class Terminal implements Log {
@@ -11,7 +9,8 @@ export class Terminal implements Log {
 
   info(message: string): void {
     this.clearProgress();
-    process.stderr.write(`${printable(message)}\n`);
+    // Messages may quote a post or a file, which must not be able to steer the terminal.
+    process.stderr.write(`${printableLines(message)}\n`);
   }
 
   warn(message: string): void {

@@ -52,6 +52,10 @@ test.each([
   });
 });
 
+test('a message spells out what would steer the terminal or reorder the line', async () => {
+  expect((await warble(['run', '--port', '\x1b[2J\u202e80'])).stderr).toContain('cannot be "\\u001b[2J\\u202e80"');
+});
+
 test('a project from "init" runs with its own config and SQL, and "init" never overwrites', async () => {
   const cwd = tempFolder();
   expect((await warble(['init'], { cwd })).code).toBe(0);
