@@ -41,13 +41,14 @@ export async function inSandbox<T>(
   const session = new Session(await instance.connect());
   try {
     const database = quoteName(catalog[0]?.database ?? 'store');
+    // DuckDB checks a path to read both as the pattern that it is given and as the file that it finds.
     await session.run(`
       ATTACH IF NOT EXISTS ':memory:' AS ${database};
       USE ${database};
       SET GLOBAL TimeZone = 'UTC';
       SET temp_directory = ${quoteText(join(folder, 'spill'))};
       ${spillMb ? `SET max_temp_directory_size = '${spillMb}MiB';` : ''}
-      SET allowed_directories = [${quoteText(folder + sep)}];
+      SET allowed_directories = [${quoteText(folder + sep)}, ${quotePath(folder + sep)}];
       SET enable_external_access = false;
       SET lock_configuration = true`);
     return await interruptibly(session, signal, async () => {

@@ -6,6 +6,7 @@ import { readCatalog } from '../../src/query/catalog.js';
 import { exportQuery, runQuery } from '../../src/query/console.js';
 import { findNeeds, isLookup } from '../../src/query/needs.js';
 import { parseQuery } from '../../src/query/syntax-tree.js';
+import { tempFolder } from '../support/fixtures.js';
 import { BIG_ID, sampleStore } from './sample-store.js';
 
 const PATIENT = { timeoutMs: 120_000 };
@@ -40,6 +41,12 @@ describe('the console', () => {
     ['SELECT text FROM posts', { maxBytes: 25 }, [['post 0'], ['post 1']], true],
   ])('bounds %s by %o', async (sql, limits, rows, truncated) => {
     expect(await runQuery(store, sql, { ...PATIENT, ...limits })).toMatchObject({ rows, truncated });
+  });
+
+  it('works in a folder whose path looks like a pattern and a partition', async () => {
+    const odd = await sampleStore(join(tempFolder(), "it's [a]", 'n=1'));
+    const result = await runQuery(odd, 'SELECT max(n) FROM posts', PATIENT).finally(() => odd.close());
+    expect(result.rows).toEqual([[4999]]);
   });
 
   it('neither writes nor reads files', async () => {
