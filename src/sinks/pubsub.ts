@@ -71,7 +71,7 @@ class PubsubSink implements Sink {
       tooLarge.push({ row, cause: 'Pub/Sub takes messages of at most 10 MB.' });
       return [];
     });
-    const refused = await sendInRequests(messages, {
+    const refused = await sendInRequests<Message & { row: SinkRow }>(messages, {
       limits: LIMITS,
       sizeOf,
       send: (some) => this.publish(some),
