@@ -52,6 +52,20 @@ it.each(rejected)('rejects %s, as a real ksqlDB did', (expression) => {
   expect(() => typeOf(expression)).toThrow(expect.objectContaining({ verdict: 'invalid' }));
 });
 
+it('reads a dash after \\s in a class as a dash, as Java does', async () => {
+  const { send, values } = await openEngine(
+    `CREATE STREAM s (t STRING) WITH (KAFKA_TOPIC='s', VALUE_FORMAT='JSON');
+     CREATE STREAM o AS SELECT REGEXP_REPLACE(t, '[\\s-_]+', '.') FROM s;`,
+  );
+  await send('s', [{ t: 'Top 10\v-\r\nNEW_songs' }]);
+  expect(await values('FROM o')).toEqual([expect.arrayContaining(['Top.10.NEW.songs'])]);
+});
+
+it('sees that a repeated \\xHH can match an empty string', () => {
+  expect(typeOf("REGEXP_REPLACE('a b', '\\x20+', '-')")).toBe('STRING');
+  expect(() => typeOf("REGEXP_REPLACE('a b', '\\x20*', '-')")).toThrow('can match an empty string');
+});
+
 const EXTREMES = {
   INTEGER: [0, -1, 2147483647, -2147483648, 55357],
   BIGINT: [0, -1, '9223372036854775807', '-9223372036854775808'],

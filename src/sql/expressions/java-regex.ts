@@ -11,7 +11,8 @@ export interface Regex {
   matchesNothing: boolean;
 }
 
-const SPACES = ' \\t\\n\\x0B\\f\\r';
+/** It ends in a range, so that the dash of `[\s-_]` cannot start one. */
+const SPACES = ' \\t-\\r';
 const POSIX_CLASSES = [
   'Lower',
   'Upper',
@@ -28,16 +29,17 @@ const POSIX_CLASSES = [
   'Space',
 ];
 const PIECE =
-  /\\Q.*?(?:\\E|$)|\\[pPx]\{[^}]*\}|\\u[\da-fA-F]{4}|\\.|\(\?<\w+>|\(\?[a-zA-Z-]*[:)]|\(\?<?.|\[\^?|&&|[*+?}]\+|./gsu;
+  /\\Q.*?(?:\\E|$)|\\[pPx]\{[^}]*\}|\\x[\da-fA-F]{2}|\\u[\da-fA-F]{4}|\\.|\(\?<\w+>|\(\?[a-zA-Z-]*[:)]|\(\?<?.|\[\^?|&&|[*+?}]\+|./gsu;
 
 /** Translates a Java regular expression, and refuses what RE2 would read differently. */
 export function translateRegex(pattern: Term): Regex {
   const source = literalOf(pattern, 'a regular expression');
   const refuse = (piece: string): never => unsupported(`${piece} in a regular expression`);
+  const given = source.match(PIECE) ?? [];
   const pieces: string[] = [];
   let groups = 0;
   let inClass = false;
-  for (const piece of source.match(PIECE) ?? []) {
+  for (const piece of given) {
     let translated = piece;
     if (piece.startsWith('\\')) translated = translateEscape(piece, inClass) ?? refuse(piece);
     else if (inClass) {
@@ -54,7 +56,7 @@ export function translateRegex(pattern: Term): Regex {
     else if (piece === '.' && !/^\(\?i?si?\)/.test(source)) translated = `[^${LINE_ENDS}]`;
     pieces.push(translated);
   }
-  return { sql: quoteText(pieces.join('')), groups, matchesNothing: matchesNothing(source.match(PIECE) ?? []) };
+  return { sql: quoteText(pieces.join('')), groups, matchesNothing: matchesNothing(given) };
 }
 
 function translateEscape(piece: string, inClass: boolean): string | undefined {
