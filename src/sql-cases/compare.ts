@@ -79,7 +79,10 @@ function same(wanted: ExactJson, got: ExactJson): boolean {
     return (
       got instanceof Map &&
       wanted.size === got.size &&
-      [...wanted].every(([name, field]) => same(field, got.get(name) ?? got.get(name.toUpperCase()) ?? null))
+      [...wanted].every(([name, field]) => {
+        const found = got.get(got.has(name) ? name : name.toUpperCase());
+        return found !== undefined && same(field, found);
+      })
     );
   }
   return (

@@ -56,7 +56,7 @@ export async function runCase(store: Store, sqlCase: SqlCase, project: Project):
   } catch (error) {
     if (error instanceof Finished) return error.outcome;
     if (!(error instanceof SqlError)) throw error;
-    const reason = error.message.slice(0, -error.remedy.length).trim();
+    const reason = error.problem;
     if (error.verdict === 'unsupported') return { status: 'skipped', reason };
     return sqlCase.expectsRejection ? { status: 'passed' } : { status: 'failed', reason };
   }

@@ -24,6 +24,7 @@ it('passes what is right, fails each kind of difference, and skips what is refus
   const [one, two] = [{ value: { N: 1 } }, { value: { N: 2 } }];
   const wrong = [
     ofQuery('wrong value', STREAM, [one, one]),
+    ofQuery('wrong field', STREAM, [one, { value: { M: null } }]),
     ofQuery('wrong order', STREAM, [two, one]),
     ofQuery('wrong key', STREAM, [one, { ...two, key: 'b' }]),
     ofQuery('wrong time', STREAM, [one, { ...two, timestamp: 9 }]),
@@ -51,7 +52,7 @@ it('passes what is right, fails each kind of difference, and skips what is refus
   ];
   const result = await run(JSON.stringify({ tests }));
   expect(result.stdout.match(/(?<=^FAIL {2}).*/gm)).toEqual(wrong.map(({ name }) => name));
-  expect([result.code, lastLine(result)]).toEqual([1, '3 passed, 12 failed, 1 skipped']);
+  expect([result.code, lastLine(result)]).toEqual([1, '3 passed, 13 failed, 1 skipped']);
 });
 
 it("runs the manual's example on the project's own SQL", async () => {
