@@ -16,7 +16,7 @@ import {
 import { cast } from './cast.js';
 import type { Term } from './term.js';
 
-type Compile = (node: Expression) => Term;
+export type Compile = (node: Expression) => Term;
 
 /** Brings the items of an ARRAY, a MAP or an IN list to one type. Literals bend further than other expressions. */
 export function unify(nodes: readonly Expression[], compile: Compile): { type: SqlType; terms: Term[] } {

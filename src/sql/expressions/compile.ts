@@ -4,15 +4,15 @@ import { callWithLambdas } from '../functions/lambdas.js';
 import type { Expression, Node } from '../syntax/ast.js';
 import { arrayOf, BIGINT, BOOLEAN, INTEGER, isNumber, mapOf, sameType, structOf, typeName } from '../types.js';
 import { arithmetic, signed } from './arithmetic.js';
-import { cast, fieldOf, mapFrom, mapKey, structFrom } from './cast.js';
-import { unify } from './common-type.js';
+import { cast } from './cast.js';
+import { type Compile, unify } from './common-type.js';
 import { parseIsoTime } from './java-time.js';
+import { fieldOf, mapFrom, mapKey, structFrom } from './nested.js';
 import { compare, like, logic, not, requireBoolean } from './predicates.js';
 import { anyOf, Term, unlessFailed } from './term.js';
 
 /** Gives the value of every column, and of any other expression that the query computes elsewhere, such as an aggregate. */
 export type Scope = (node: Expression) => Term | undefined;
-type Compile = (node: Expression) => Term;
 
 export function compileExpression(root: Expression, scope: Scope): Term {
   const compiled = new Map<Expression, Term>();

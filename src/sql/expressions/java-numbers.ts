@@ -1,6 +1,5 @@
 // DuckDB SQL that treats numbers as Java does.
-import type { DecimalType } from '../types.js';
-import { duckType } from '../types.js';
+import { type DecimalType, duckType } from '../types.js';
 import { share, type Term } from './term.js';
 
 export type WholeKind = 'INTEGER' | 'BIGINT';

@@ -1,5 +1,6 @@
 // DuckDB SQL for Java's date patterns and time zones. Times are TIMESTAMPs in UTC.
 import { quoteText } from '../../common/sql-text.js';
+import { DAY, MINUTE } from '../../common/time.js';
 import { unsupported } from '../errors.js';
 import { literalOf, share, type Term } from './term.js';
 
@@ -16,14 +17,14 @@ export function zoneOf(term: Term | undefined): Zone {
   const id = term ? literalOf(term, 'a time zone') : 'UTC';
   if (['UTC', 'GMT', 'UT', 'Z'].includes(id)) return UTC;
   const [, sign, hours, minutes = '0'] = /^(?:UTC|GMT|UT)?([+-])(0?\d|1[0-7])(?::?([0-5]\d))?$/.exec(id) ?? [];
-  if (sign) return fixedZone(Number(`${sign}1`) * (Number(hours) * 60 + Number(minutes)) * 60_000);
+  if (sign) return fixedZone(Number(`${sign}1`) * (Number(hours) * 60 + Number(minutes)) * MINUTE);
   if (!isRegion(id)) unsupported(`the time zone '${id}' (use a region such as 'Europe/Paris', or an offset)`);
   const toLocal = (utc: string): string => `TRY(timezone(${quoteText(id)}, timezone('UTC', ${utc})))`;
   // Java reads a time that the clocks skip or repeat with the offset from before the change.
   const toUtc = (time: string): string =>
     share(time, (local) => {
       const read = (at: string): string => `TRY(timezone('UTC', timezone(${quoteText(id)}, ${at})))`;
-      const early = shifted(read(shifted(local, -86_400_000)), 86_400_000);
+      const early = shifted(read(shifted(local, -DAY)), DAY);
       return share(early, (guess) => `(CASE WHEN ${toLocal(guess)} = ${local} THEN ${guess} ELSE ${read(local)} END)`);
     });
   return { toLocal, toUtc };

@@ -1,6 +1,6 @@
 import { invalid } from '../errors.js';
-import { fieldOf } from '../expressions/cast.js';
 import { wrap } from '../expressions/java-numbers.js';
+import { fieldOf } from '../expressions/nested.js';
 import type { Term } from '../expressions/term.js';
 import { arrayOf, asDecimal, BIGINT, DOUBLE, duckType, type SqlType } from '../types.js';
 import { distinct } from './collections.js';

@@ -1,6 +1,7 @@
 import { unsupported } from '../errors.js';
-import { fieldOf, mapFrom, mapKey, structFrom, toText } from '../expressions/cast.js';
+import { toText } from '../expressions/cast.js';
 import { joined } from '../expressions/java-text.js';
+import { fieldOf, mapFrom, mapKey, structFrom } from '../expressions/nested.js';
 import { filterItems, mapItems, share, Term } from '../expressions/term.js';
 import {
   arrayOf,

@@ -1,5 +1,5 @@
 import { invalid, unsupported } from '../errors.js';
-import { fieldOf } from '../expressions/cast.js';
+import { fieldOf } from '../expressions/nested.js';
 import { requireBoolean } from '../expressions/predicates.js';
 import { filterItems, freshVariable, mapItems, Term, unlessFailed } from '../expressions/term.js';
 import { arrayOf, sameType, typeName } from '../types.js';

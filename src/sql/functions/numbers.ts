@@ -8,6 +8,7 @@ import {
   type DecimalType,
   DOUBLE,
   decimalOf,
+  duckType,
   INTEGER,
   NULL,
   type SqlType,
@@ -93,11 +94,7 @@ function towardsWhole(name: 'ceil' | 'floor'): Scalar[] {
     scalar(['INTEGER'], INTEGER, String),
     scalar(['BIGINT'], BIGINT, String),
     scalar(['DOUBLE'], DOUBLE, (x) => `${name}(${x})`),
-    scalar(
-      ['DECIMAL'],
-      sameDecimal,
-      (x) => `TRY_CAST(${name}(${x}) AS DECIMAL(${asDecimal(x.type).precision},${asDecimal(x.type).scale}))`,
-    ),
+    scalar(['DECIMAL'], sameDecimal, (x) => `TRY_CAST(${name}(${x}) AS ${duckType(x.type)})`),
   ];
 }
 

@@ -1,7 +1,18 @@
 import { invalid } from '../errors.js';
 import { cast } from '../expressions/cast.js';
 import type { Term } from '../expressions/term.js';
-import { asDecimal, isTemporal, numberRank, type SimpleKind, type SqlType, sameType, typeName } from '../types.js';
+import {
+  arrayOf,
+  asDecimal,
+  isTemporal,
+  mapOf,
+  numberRank,
+  type SimpleKind,
+  type SqlType,
+  STRING,
+  sameType,
+  typeName,
+} from '../types.js';
 
 /** `T` is any type, the same wherever it stands. `T[]` is an array of it, and `T{}` a map from strings to it. */
 type Single = SimpleKind | 'DECIMAL' | 'STRING[]' | 'T' | 'T[]' | 'T{}';
@@ -83,8 +94,8 @@ function match(takes: readonly Parameter[], given: readonly Term[]): Match | und
 
 function typeFor(parameter: string, given: SqlType, generic: SqlType | undefined): SqlType | undefined {
   if (parameter === 'T') return generic;
-  if (parameter === 'T[]') return generic && { kind: 'ARRAY', item: generic };
-  if (parameter === 'T{}') return generic && { kind: 'MAP', key: { kind: 'STRING' }, value: generic };
-  if (parameter === 'STRING[]') return { kind: 'ARRAY', item: { kind: 'STRING' } };
+  if (parameter === 'T[]') return generic && arrayOf(generic);
+  if (parameter === 'T{}') return generic && mapOf(STRING, generic);
+  if (parameter === 'STRING[]') return arrayOf(STRING);
   return parameter === 'DECIMAL' ? asDecimal(given) : { kind: parameter as SimpleKind };
 }

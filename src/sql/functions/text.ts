@@ -1,7 +1,7 @@
 import { unsupported } from '../errors.js';
-import { mapFrom } from '../expressions/cast.js';
 import { type Regex, translateRegex, translateReplacement } from '../expressions/java-regex.js';
 import { fromUnits, joined, lowerCase, toUnits, trimmed, unitCount, upperCase } from '../expressions/java-text.js';
+import { mapFrom } from '../expressions/nested.js';
 import { filterItems, literalOf, mapItems, share, type Term } from '../expressions/term.js';
 import { arrayOf, BYTES, INTEGER, mapOf, STRING } from '../types.js';
 import { type ScalarTable, scalar, unlessNull } from './scalar.js';
