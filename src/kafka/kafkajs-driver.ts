@@ -15,7 +15,7 @@ import type { KafkaConfig } from './settings.js';
 const require = createRequire(import.meta.url);
 kafkajs.CompressionCodecs[kafkajs.CompressionTypes.Snappy] = require('kafkajs-snappy');
 
-// kafkajs 2.2.4 re-arms a timer every millisecond for each connection, even with nothing queued (its issue 1704).
+// kafkajs 2.2.4 re-arms a timer every millisecond for each connection, even with nothing queued.
 // That keeps an idle process busy, and Node 24 warns of the negative delay.
 const requestQueue = require('kafkajs/src/network/requestQueue').prototype;
 const scheduleCheck = requestQueue.scheduleCheckPendingRequests;

@@ -6,7 +6,7 @@ import type { Settings } from '../common/settings.js';
 const MECHANISMS = ['plain', 'scram-sha-256', 'scram-sha-512'] as const;
 
 export const KAFKA_BROKERS = textSetting('kafka-brokers', 'HOST:PORT,…', 'Where Kafka is', '127.0.0.1:9092');
-export const KAFKA_CLIENT = choiceSetting('kafka-client', ['kafkajs', 'confluent'], 'The Kafka client', 'kafkajs');
+const KAFKA_CLIENT = choiceSetting('kafka-client', ['kafkajs', 'confluent'], 'The Kafka client', 'kafkajs');
 const TLS = toggleSetting('kafka-tls', 'Reach Kafka over TLS');
 const CA = textSetting('kafka-ca', 'FILE', "The PEM certificate that signed Kafka's own; turns TLS on");
 const CERTIFICATE = textSetting('kafka-cert', 'FILE', 'A PEM client certificate for Kafka; turns TLS on');

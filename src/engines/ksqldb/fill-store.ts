@@ -2,6 +2,7 @@ import type { Job } from '../../common/job.js';
 import type { ReportStatus } from '../../common/monitor.js';
 import { SECOND, sleep } from '../../common/time.js';
 import type { KafkaConsumer } from '../../kafka/consumer.js';
+import type { PartitionRange } from '../../kafka/driver.js';
 import type { Store } from '../../store/store.js';
 import { inBackground } from './background.js';
 import type { Barrier } from './barrier.js';
@@ -127,7 +128,7 @@ class Filler {
   }
 
   private async ranges(topics: readonly string[]): Promise<TopicRanges> {
-    const ranges = new Map();
+    const ranges = new Map<string, PartitionRange[]>();
     for (const topic of new Set(topics)) ranges.set(topic, await this.cluster.kafka.ranges(topic));
     return ranges;
   }

@@ -38,7 +38,7 @@ export function failureAt(
 export function readSteps({ sql, path }: Migration, variables: Variables): Step[] {
   const properties: Record<string, string> = {};
   return splitStatements(sql, path, variables).flatMap(({ text, line }) => {
-    const tokens = [...tokenize(text)].filter(({ kind }) => kind !== 'blank');
+    const tokens = tokenize(text).filter(({ kind }) => kind !== 'blank');
     const words = tokens.map((token) => {
       if (token.kind === 'quoted') return unquote(token);
       return token.kind === 'word' ? token.text.toUpperCase() : token.text;
