@@ -2,8 +2,7 @@ import { geoEqualEarth, geoPath } from 'd3-geo';
 import type { JSX } from 'preact';
 import type { ResultOf } from '../../api/panels.js';
 import { countryName, whole } from '../format.js';
-import { follow } from '../parts/link.js';
-import { hrefFor } from '../state/address.js';
+import { linkTo } from '../parts/link.js';
 import { COUNTRIES, LAND } from './world.js';
 
 const WIDTH = 960;
@@ -27,13 +26,7 @@ export function CountryMap({ countries }: Pick<ResultOf<'countries'>, 'countries
     return country ? [{ ...country, ...shape }] : [];
   });
   const link = ({ code, tagged, estimated }: (typeof found)[number], mark: JSX.Element): JSX.Element => (
-    <a
-      key={code}
-      href={hrefFor({ country: code })}
-      onClick={follow({ country: code })}
-      tabindex={-1}
-      data-country={code}
-    >
+    <a key={code} {...linkTo({ country: code })} tabindex={-1} data-country={code}>
       <title>{`${countryName(code)}: ${whole(tagged)} tagged, ${whole(estimated)} estimated`}</title>
       {mark}
     </a>

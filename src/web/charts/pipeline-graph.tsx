@@ -1,8 +1,7 @@
 import type { JSX } from 'preact';
 import type { ResultOf } from '../../api/panels.js';
 import { counted, duration } from '../format.js';
-import { follow } from '../parts/link.js';
-import { hrefFor } from '../state/address.js';
+import { linkTo } from '../parts/link.js';
 
 export type Step = ResultOf<'pipeline'>['relations'][number];
 
@@ -74,12 +73,10 @@ export function PipelineGraph({
       {steps.map((step) => {
         const { x, y } = places.get(step.name) ?? {};
         const name = stepName(step.name);
-        const to = { relation: step.name };
         return (
           <a
             key={step.name}
-            href={hrefFor(to)}
-            onClick={follow(to)}
+            {...linkTo({ relation: step.name })}
             class={step.kind}
             aria-current={step.name === selected}
           >

@@ -1,8 +1,8 @@
 import { axisX, axisY, gridY, type Markish, plot, rectX, rectY, ruleY } from '@observablehq/plot';
 import type { JSX } from 'preact';
 import { useLayoutEffect, useMemo, useRef } from 'preact/hooks';
-import type { Range } from '../../api/scope.js';
-import { clock, DAY, dateRange, MINUTE, short } from '../format.js';
+import { DAY, MINUTE, type Range } from '../../api/scope.js';
+import { clock, dateRange, short } from '../format.js';
 import { fixedPeriod, go } from '../state/address.js';
 import { useStatus } from '../state/live.js';
 import { useBrush } from './brush.js';

@@ -2,8 +2,7 @@ import type { JSX } from 'preact';
 import { useMemo, useRef } from 'preact/hooks';
 import type { ResultOf } from '../../api/panels.js';
 import { counted, moodOf, signed } from '../format.js';
-import { follow } from '../parts/link.js';
-import { hrefFor } from '../state/address.js';
+import { linkTo } from '../parts/link.js';
 import { CLOUD_WEIGHT, type Layout, layOutCloud } from './cloud-layout.js';
 import { useSize } from './size.js';
 
@@ -35,7 +34,7 @@ export function WordCloud({ words, subject }: Props): JSX.Element {
         {placed.map(({ tag, text, size, x, y }) => {
           const { count = 0, polarity = null } = byTag.get(tag) ?? {};
           return (
-            <a key={tag} href={hrefFor({ hashtag: tag })} onClick={follow({ hashtag: tag })} tabindex={-1}>
+            <a key={tag} {...linkTo({ hashtag: tag })} tabindex={-1}>
               <title>{`#${tag}: ${counted(count, 'use')}, ${polarity === null ? 'not scored' : `polarity ${signed(polarity)}`}`}</title>
               <text
                 class={moodOf(polarity)}

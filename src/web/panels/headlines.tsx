@@ -1,7 +1,8 @@
 import type { ComponentChildren, JSX } from 'preact';
 import type { ResultOf } from '../../api/panels.js';
+import { DAY, MINUTE } from '../../api/scope.js';
 import { Sparkline } from '../charts/sparkline.js';
-import { clock, DAY, date, percent, signed, whole } from '../format.js';
+import { clock, date, percent, signed, whole } from '../format.js';
 import { Link } from '../parts/link.js';
 import { usePeriod, useScope } from '../state/address.js';
 import { usePanel, useStatus } from '../state/live.js';
@@ -21,7 +22,7 @@ function Tile({ name, view, value = '–', aside, children }: TileProps): JSX.El
     <Link class="tile" to={{ view }}>
       <span class="tile-name">{name}</span>
       <strong>{value}</strong>
-      <span class="tile-aside">{aside}</span>
+      <span>{aside}</span>
       <span class="note">{children}</span>
     </Link>
   );
@@ -48,7 +49,7 @@ function pace({ total, previous, from, to }: ResultOf<'activity'>, first: number
     const change = total.posts - previous;
     return `${change < 0 ? 'Down' : 'Up'} ${percent(Math.abs(change), previous)} on the period before`;
   }
-  const minutes = (Math.min(to, now) - Math.max(from, first)) / 60_000;
+  const minutes = (Math.min(to, now) - Math.max(from, first)) / MINUTE;
   if (minutes < 1 || total.posts === 0) return 'In this period';
   const units = [
     ['a minute', 1],

@@ -3,9 +3,9 @@ import { useRef, useState } from 'preact/hooks';
 import type { ParametersOf, ResultOf } from '../../api/panels.js';
 import { capitalised, clock, countryName, date, moment, short, signed, whole } from '../format.js';
 import { Card } from '../parts/card.js';
-import { Scroller } from '../parts/data-grid.js';
 import { Icon } from '../parts/icon.js';
 import { Link } from '../parts/link.js';
+import { Scroller } from '../parts/scroller.js';
 import { useScope } from '../state/address.js';
 import { usePanel, useStatus } from '../state/live.js';
 

@@ -4,20 +4,19 @@ import type { ParametersOf, ResultOf } from '../../api/panels.js';
 import { STEPS, type StepName } from '../../api/scope.js';
 import { TimeChart } from '../charts/time-chart.js';
 import { capitalised, lengthName, short, signed, whole } from '../format.js';
-import { Card, Legend } from '../parts/card.js';
+import { Card, Legend, type LegendItem } from '../parts/card.js';
 import { choose, useAddress, useScope } from '../state/address.js';
 import { usePanel } from '../state/live.js';
 
 type Measure = keyof ResultOf<'activity'>['total'];
 type SentimentPoint = ResultOf<'sentiment'>['points'][number];
 
-export const NO_SCORES = 'No post here has a score. Warble scores English posts that are not retweets.';
+const NO_SCORES = 'No post here has a score. Warble scores English posts that are not retweets.';
 
 export function useSeriesParameters(): ParametersOf<'activity'> {
   return { ...useScope(), step: choose(useAddress().step, Object.keys(STEPS) as StepName[]) };
 }
 
-type LegendItem = readonly [string, string] | false;
 const marksOf = (openFrom: number | null | undefined, gaps: readonly unknown[] = []): LegendItem[] => [
   typeof openFrom === 'number' && ['open', 'Open windows'],
   gaps.length > 0 && ['gap', 'Collection gap'],
@@ -39,7 +38,7 @@ export function ActivityChart({ measure, actions }: { measure: Measure; actions?
   return (
     <Card
       title={title}
-      class={`series ${measure}-series`}
+      class="series"
       note={
         data &&
         `${what} per ${lengthName(data.step)} · ${(measure === 'posts' ? whole : short)(data.total[measure])} in all`
@@ -82,7 +81,7 @@ export function SentimentChart(): JSX.Element {
   return (
     <Card
       title="Sentiment"
-      class="series sentiment-series"
+      class="series"
       note={data && `Scored posts per ${lengthName(data.step)}${unscored}`}
       panel={panel}
       empty={data?.total.polarity === null && NO_SCORES}

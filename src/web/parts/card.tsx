@@ -77,11 +77,9 @@ function Nothing({ lack, range }: { lack: string; range: Range | undefined }): J
   );
 }
 
-export function Legend({
-  items,
-}: {
-  items: readonly (readonly [swatch: string, name: ComponentChildren] | false)[];
-}): JSX.Element {
+export type LegendItem = readonly [swatch: string, name: string] | false;
+
+export function Legend({ items }: { items: readonly LegendItem[] }): JSX.Element {
   return (
     <ul class="legend">
       {items.map(

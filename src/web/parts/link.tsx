@@ -1,14 +1,17 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { type Change, go, hrefFor, useAddress } from '../state/address.js';
 
-/** Follows a link within the page, and leaves "open in a new tab" to the browser. */
-export const follow =
-  (to: Change) =>
-  (event: MouseEvent): void => {
-    if (event.metaKey || event.ctrlKey || event.shiftKey || event.altKey) return;
-    event.preventDefault();
-    go(to);
+/** The attributes of a link within the page. "Open in a new tab" is left to the browser. */
+export function linkTo(to: Change): { href: string; onClick(event: MouseEvent): void } {
+  return {
+    href: hrefFor(to),
+    onClick(event) {
+      if (event.metaKey || event.ctrlKey || event.shiftKey || event.altKey) return;
+      event.preventDefault();
+      go(to);
+    },
   };
+}
 
 interface Props {
   to: Change;
@@ -20,9 +23,10 @@ interface Props {
 }
 
 export function Link({ to, children, ...attributes }: Props): JSX.Element {
+  // The link keeps the rest of the address, so it is drawn again when that changes.
   useAddress();
   return (
-    <a href={hrefFor(to)} onClick={follow(to)} {...attributes}>
+    <a {...linkTo(to)} {...attributes}>
       {children}
     </a>
   );

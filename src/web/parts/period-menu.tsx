@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import type { ResultOf } from '../../api/panels.js';
-import { type Range, RECENT_PERIODS } from '../../api/scope.js';
-import { counted, dateRange, duration, lengthName, MINUTE } from '../format.js';
+import { MINUTE, type Range, RECENT_PERIODS } from '../../api/scope.js';
+import { counted, dateRange, duration, lengthName } from '../format.js';
 import { type Change, fixedPeriod, go, namedPeriod, usePeriod } from '../state/address.js';
 import { usePanel, useStatus } from '../state/live.js';
 import { Menu, submitting } from './controls.js';

@@ -5,7 +5,6 @@ import { TimeChart } from '../charts/time-chart.js';
 import { countryName, lengthName, whole } from '../format.js';
 import { CountryRanking, LocatedLegend, NO_COUNTRIES, useCountryParameters } from '../panels/countries.js';
 import { Card, Legend } from '../parts/card.js';
-
 import { usePanel } from '../state/live.js';
 
 const LEADERS = 5;

@@ -3,8 +3,8 @@ import type { ResultOf } from '../../api/panels.js';
 import { stepName } from '../charts/pipeline-graph.js';
 import { capitalised, duration, moment, whole } from '../format.js';
 import { Card } from '../parts/card.js';
-import { Scroller } from '../parts/data-grid.js';
 import { Link } from '../parts/link.js';
+import { Scroller } from '../parts/scroller.js';
 import { usePanel, useStatus } from '../state/live.js';
 
 type Health = ResultOf<'health'>;
@@ -45,7 +45,7 @@ function Figures({ counts, rate, lagMs, memoryBytes, startedAt }: Health): JSX.E
 
 function finalThrough({ closedThrough, streamTime }: Health['tables'][number]): string {
   if (closedThrough === null || streamTime === null) return '–';
-  return Number(closedThrough) > streamTime ? 'All are final' : moment(closedThrough);
+  return closedThrough > streamTime ? 'All are final' : moment(closedThrough);
 }
 
 export function HealthView(): JSX.Element {

@@ -4,7 +4,7 @@ import { busiestArea, type Cell, PointMap, type Pulse, placeName } from '../char
 import { counted, whole } from '../format.js';
 import { Card, Legend } from '../parts/card.js';
 import { Switch } from '../parts/controls.js';
-import { Scroller } from '../parts/data-grid.js';
+import { Scroller } from '../parts/scroller.js';
 import { useFilters, useScope } from '../state/address.js';
 import { paused, usePanel, useStatus } from '../state/live.js';
 import { LastingSocket } from '../state/socket.js';

@@ -48,7 +48,7 @@ export function OverTimeView(): JSX.Element {
     />
   );
   return (
-    <div class="view time-view">
+    <div class="view">
       <History />
       <ActivityChart measure="posts" actions={step} />
       <div class="row">

@@ -4,8 +4,9 @@ import { describeStep, PipelineGraph, type Step, stepName } from '../charts/pipe
 import { TimeChart } from '../charts/time-chart.js';
 import { capitalised, counted, whole } from '../format.js';
 import { Card, Legend } from '../parts/card.js';
-import { DataGrid, Scroller } from '../parts/data-grid.js';
+import { DataGrid } from '../parts/data-grid.js';
 import { Link } from '../parts/link.js';
+import { Scroller } from '../parts/scroller.js';
 import { useAddress } from '../state/address.js';
 import { usePanel } from '../state/live.js';
 
