@@ -82,6 +82,9 @@ export const countryName = namer('region', { '': 'No country' });
 export const languageName = namer('language', { und: 'Undetermined' });
 export const capitalised = (word: string): string => word.charAt(0).toUpperCase() + word.slice(1);
 
+/** Some files have only a display name, which is no handle. */
+export const asHandle = (author: string): string => (/^[\w.:@-]+$/.test(author) ? `@${author}` : author);
+
 export type Mood = 'very-negative' | 'negative' | 'neutral' | 'positive' | 'very-positive' | 'unscored';
 
 /** The colour of a mean polarity. */

@@ -58,6 +58,13 @@ it('pulses on the map when a window closes', async () => {
   await server.stop();
 });
 
+it('counts a lone post in the singular', async () => {
+  const server = await serve([post(1)]);
+  const page = await openPage(`${server.url}/?view=health`);
+  await eventually(() => card(page, 'This run').textContent()).toContain('with 1 post in the store');
+  await server.stop();
+});
+
 it('reconnects and catches up by itself, and marks a gap in collection', async () => {
   const first = await serve([post(1)]);
   const page = await openPage(first.url);

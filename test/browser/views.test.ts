@@ -88,6 +88,15 @@ describe('filters and history', () => {
     await eventually(() => page.locator('.post > p').allTextContents()).toEqual([AWKWARD.Text]);
   });
 
+  it.each([
+    ['user1', '@user1'],
+    ['@user1', '@user1'],
+    ['Ada Lovelace', 'Ada Lovelace'],
+  ])('name the author %s as %s', async (author, label) => {
+    const page = await open(`view=posts&author=${encodeURIComponent(author)}`);
+    expect(await page.locator('.chip').textContent()).toBe(label);
+  });
+
   it('follow a click on the map', async () => {
     const page = await open('view=countries');
     await page.locator('.bubbles [data-country="US"] circle').click();
@@ -177,6 +186,15 @@ describe('the other views', () => {
     expect(String((await download(page, 'Result', 'CSV')).bytes)).toContain(AWKWARD.Id);
     await run('DROP VIEW rawstream');
     await eventually(() => page.getByRole('alert').textContent()).toMatch(/read/i);
+  });
+
+  it('bring an edited example back', async () => {
+    const page = await open('view=sql');
+    const box = page.getByRole('textbox', { name: 'SQL' });
+    const example = await box.inputValue();
+    await box.fill('SELECT 1');
+    await page.getByRole('link', { name: 'Top hashtags' }).click();
+    await eventually(() => box.inputValue()).toBe(example);
   });
 
   it("draw the pipeline, with each step's SQL and rows", async () => {

@@ -1,7 +1,7 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import type { ParametersOf, ResultOf } from '../../api/panels.js';
-import { capitalised, clock, countryName, date, moment, short, signed, whole } from '../format.js';
+import { asHandle, capitalised, clock, countryName, date, moment, short, signed, whole } from '../format.js';
 import { Card } from '../parts/card.js';
 import { Icon } from '../parts/icon.js';
 import { Link } from '../parts/link.js';
@@ -25,9 +25,6 @@ export function SentimentBadge({
     </span>
   );
 }
-
-/** Some files have only a display name, which is no handle. */
-const asHandle = (author: string): string => (/^[\w.:@-]+$/.test(author) ? `@${author}` : author);
 
 function PostItem({ post, today }: { post: Post; today: string }): JSX.Element {
   const { time, name, author, country, url } = post;

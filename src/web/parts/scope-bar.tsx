@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { FILTER_NAMES, type FilterName, LONGEST_FILTER } from '../../api/scope.js';
-import { capitalised, countryName, languageName, short } from '../format.js';
+import { asHandle, capitalised, countryName, languageName, short } from '../format.js';
 import { type Change, go, NO_FILTERS, useFilters, usePeriod } from '../state/address.js';
 import { usePanel } from '../state/live.js';
 import { Menu, Select, submitting } from './controls.js';
@@ -14,7 +14,7 @@ const LABELS: Record<FilterName, (value: string) => string> = {
   network: (network) => `On ${network}`,
   language: (code) => `In ${languageName(code)}`,
   sentiment: capitalised,
-  author: (name) => `@${name.replace(/^@/, '')}`,
+  author: (name) => asHandle(name.replace(/^@/, '')),
   text: (text) => `“${text}”`,
 };
 

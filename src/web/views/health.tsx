@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import type { ResultOf } from '../../api/panels.js';
 import { stepName } from '../charts/pipeline-graph.js';
-import { capitalised, duration, moment, whole } from '../format.js';
+import { capitalised, counted, duration, moment, whole } from '../format.js';
 import { Card } from '../parts/card.js';
 import { Link } from '../parts/link.js';
 import { Scroller } from '../parts/scroller.js';
@@ -57,7 +57,7 @@ export function HealthView(): JSX.Element {
       <Card
         title="This run"
         class="this-run"
-        note={status && `On the ${status.engine} engine, with ${whole(status.posts)} posts in the store`}
+        note={status && `On the ${status.engine} engine, with ${counted(status.posts, 'post')} in the store`}
         panel={panel}
         actions={
           <>

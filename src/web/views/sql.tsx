@@ -30,6 +30,11 @@ export function SqlView(): JSX.Element {
   useLayoutEffect(() => setDraft(asked), [asked]);
   useEffect(() => run(asked), [asked]);
 
+  // Choosing the example that the address holds already changes nothing there, and must still undo any edits.
+  const restore = (): void => {
+    setDraft(asked);
+    run(asked);
+  };
   const submit = (event: Event): void => {
     event.preventDefault();
     if (draft.trim() === '') return;
@@ -64,7 +69,7 @@ export function SqlView(): JSX.Element {
             <span class="note roomy">or Ctrl+Enter</span>
             <span class="examples">
               {Object.entries(EXAMPLES).map(([name, text]) => (
-                <Link key={name} class="reset" to={{ sql: text }}>
+                <Link key={name} class="reset" to={{ sql: text }} onFollow={text === asked ? restore : undefined}>
                   {name}
                 </Link>
               ))}
