@@ -1,7 +1,6 @@
 // Bundles the core of TensorFlow.js with its plain JavaScript backend: half a megabyte, where the packages take fifty.
-import { readFileSync } from 'node:fs';
-import { build } from 'esbuild';
-import { buildDataFile, projectPath } from './data-file.mjs';
+import { bundleDataFile } from './bundle.mjs';
+import { projectPath } from './data-file.mjs';
 
 const INPUTS = [
   'scripts/build-tensorflow.mjs',
@@ -9,24 +8,13 @@ const INPUTS = [
   'node_modules/@tensorflow/tfjs-backend-cpu/package.json',
 ];
 
-await buildDataFile('tensorflow.cjs', INPUTS, async () => {
-  const [seedrandomLicence] = /\/\*.*?\*\//s.exec(readFileSync(projectPath('node_modules/seedrandom/seedrandom.js')));
-  const { outputFiles } = await build({
-    stdin: {
-      contents: "module.exports = require('@tensorflow/tfjs-core'); require('@tensorflow/tfjs-backend-cpu');",
-      resolveDir: projectPath(''),
-    },
-    banner: {
-      js: `/* TensorFlow.js, Copyright Google LLC, and long.js: Apache License 2.0. seedrandom: */\n${seedrandomLicence}`,
-    },
-    legalComments: 'none',
-    // Only loading a model from an address would need it.
-    external: ['node-fetch'],
-    bundle: true,
-    minify: true,
-    format: 'cjs',
-    platform: 'node',
-    write: false,
-  });
-  return outputFiles[0].contents;
+export const packages = await bundleDataFile('tensorflow.cjs', INPUTS, {
+  stdin: {
+    contents: "module.exports = require('@tensorflow/tfjs-core'); require('@tensorflow/tfjs-backend-cpu');",
+    resolveDir: projectPath(''),
+  },
+  banner: { js: '/* TensorFlow.js, Copyright Google LLC, with long.js and seedrandom. See ../LICENSES.txt. */' },
+  legalComments: 'none',
+  // Only loading a model from an address would need it.
+  external: ['node-fetch'],
 });

@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFile
 import { dirname, join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { licencesFile } from './build-licences.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -27,9 +28,11 @@ const node = await build({
   target: 'node20',
 });
 node.outputFiles.forEach(install);
-await import('./build-gazetteer.mjs');
-await import('./build-language.mjs');
-await import('./build-tensorflow.mjs');
+const dataBuilds = [
+  await import('./build-gazetteer.mjs'),
+  await import('./build-language.mjs'),
+  await import('./build-tensorflow.mjs'),
+];
 
 const page = await build({
   ...shared,
@@ -37,8 +40,10 @@ const page = await build({
   outdir: 'dist/web',
   bundle: true,
   minify: true,
+  metafile: true,
   target: 'es2022',
   loader: { '.html': 'copy', '.svg': 'copy' },
 });
 page.outputFiles.forEach(install);
+install(licencesFile(page.metafile, dataBuilds));
 writeFileSync('dist/.built', '');

@@ -6,17 +6,23 @@ import { fileURLToPath } from 'node:url';
 
 export const projectPath = (relative) => fileURLToPath(new URL(`../${relative}`, import.meta.url));
 
-/** Writes what `make` returns to dist/data/NAME, unless that was last made from the same `inputs`. */
+/**
+ * Writes the `contents` that `make` returns to dist/data/NAME, unless that was last made from the same `inputs`.
+ * Either way it resolves to the `packages` that `make` returned: the folders of those whose work is in the file.
+ */
 export async function buildDataFile(name, inputs, make) {
   const path = projectPath(`dist/data/${name}`);
   const stampPath = `${path}.inputs`;
-  const stamp = inputs
+  const digest = inputs
     .reduce((sum, input) => sum.update(readFileSync(projectPath(input))), createHash('sha256'))
     .digest('hex');
-  if (existsSync(path) && existsSync(stampPath) && readFileSync(stampPath, 'utf8') === stamp) return;
+  const [madeFrom, ...kept] = existsSync(stampPath) ? readFileSync(stampPath, 'utf8').split('\n') : [];
+  if (existsSync(path) && madeFrom === digest) return kept;
+  const { contents, packages } = await make();
   mkdirSync(dirname(path), { recursive: true });
   const partial = `${path}.${process.pid}.partial`;
-  writeFileSync(partial, await make());
+  writeFileSync(partial, contents);
   renameSync(partial, path);
-  writeFileSync(stampPath, stamp);
+  writeFileSync(stampPath, [digest, ...packages].join('\n'));
+  return packages;
 }

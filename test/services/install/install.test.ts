@@ -53,7 +53,7 @@ const packageFile = () => (packed ??= pack());
 
 test('the package has nothing stale, and no source or test', async () => {
   const { files } = await packageFile();
-  expect(files).toEqual(expect.arrayContaining(['dist/index.d.ts', 'dist/data/LICENSES.txt', 'LICENSE', 'NOTICE']));
+  expect(files).toEqual(expect.arrayContaining(['dist/index.d.ts', 'dist/LICENSES.txt', 'LICENSE', 'NOTICE']));
   expect(files.filter((path) => /stale|untouched|\.inputs$|^(src|test|scripts)\//.test(path))).toEqual([]);
 });
 
