@@ -12,6 +12,15 @@ export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
+/** Undefined for text that is not JSON. */
+export function parseOrNothing(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
 const LONE_SURROGATE_ESCAPE = /\\ud[89a-f]/;
 
 /** Like `JSON.stringify`, but keeps every digit of a bigint, and mends the half emoji that strict parsers refuse. */

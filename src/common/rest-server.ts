@@ -44,11 +44,3 @@ export function createRestClient({ url, auth }: RestServer, timeout: number): Ax
     validateStatus: null,
   });
 }
-
-export function parseOrNothing(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}

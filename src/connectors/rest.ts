@@ -1,7 +1,7 @@
 import type { AxiosInstance } from 'axios';
 import { messageOf, WarbleError } from '../common/errors.js';
-import { isObject } from '../common/json.js';
-import { createRestClient, parseOrNothing, type RestServer, readRestServer } from '../common/rest-server.js';
+import { isObject, parseOrNothing } from '../common/json.js';
+import { createRestClient, type RestServer, readRestServer } from '../common/rest-server.js';
 import type { Settings } from '../common/settings.js';
 import { SECOND } from '../common/time.js';
 import { UnavailableError } from '../kafka/errors.js';

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { DuckDBInstance, ResultReturnType } from '@duckdb/node-api';
 import { messageOf } from '../common/errors.js';
-import { quoteText } from '../common/sql-text.js';
+import { quotePath } from '../common/sql-text.js';
 import { DamagedData } from './bytes.js';
 import type { JsonValue } from './json-values.js';
 
@@ -11,8 +11,7 @@ const OPTIONS = { threads: '1', memory_limit: '1GB', autoinstall_known_extension
 export async function* parquetValues(path: string): AsyncIterable<JsonValue[]> {
   const database = await DuckDBInstance.create(':memory:', OPTIONS);
   const connection = await database.connect();
-  // DuckDB would read these characters as a pattern.
-  const file = quoteText(resolve(path).replace(/[[*?]/g, '[$&]'));
+  const file = quotePath(resolve(path));
   let line = 1;
   try {
     const result = await connection.stream(

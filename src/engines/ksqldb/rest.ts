@@ -1,7 +1,7 @@
 import type { AxiosInstance } from 'axios';
 import { codeOf, messageOf, WarbleError } from '../../common/errors.js';
-import { isObject, type JsonObject } from '../../common/json.js';
-import { createRestClient, parseOrNothing, type RestServer, readRestServer } from '../../common/rest-server.js';
+import { isObject, type JsonObject, parseOrNothing } from '../../common/json.js';
+import { createRestClient, type RestServer, readRestServer } from '../../common/rest-server.js';
 import type { Settings } from '../../common/settings.js';
 import { MINUTE, sleep } from '../../common/time.js';
 import { UnavailableError } from '../../kafka/errors.js';

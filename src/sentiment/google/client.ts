@@ -1,5 +1,5 @@
 import { messageOf, UsageError, WarbleError } from '../../common/errors.js';
-import { isObject } from '../../common/json.js';
+import { isObject, parseOrNothing } from '../../common/json.js';
 import type { Settings } from '../../common/settings.js';
 import { MINUTE, SECOND } from '../../common/time.js';
 import { GOOGLE_URL } from './settings.js';
@@ -95,11 +95,7 @@ export class LanguageClient {
 }
 
 function parseObject(text: string): Record<string, unknown> {
-  try {
-    return fields(JSON.parse(text));
-  } catch {
-    return {};
-  }
+  return fields(parseOrNothing(text));
 }
 
 const fields = (value: unknown): Record<string, unknown> => (isObject(value) ? value : {});

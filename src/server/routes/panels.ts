@@ -2,7 +2,7 @@ import type { FastifyInstance, FastifyRequest } from 'fastify';
 import type { RawData, WebSocket } from 'ws';
 import { keysOf } from '../../api/fields.js';
 import { PANELS } from '../../api/panels.js';
-import { isObject, toJson } from '../../common/json.js';
+import { isObject, parseOrNothing, toJson } from '../../common/json.js';
 import { describeFailure, HttpError } from '../http-error.js';
 import type { Feeds, PanelRequest } from '../live/feeds.js';
 import type { GeoRelay } from '../live/geo-relay.js';
@@ -78,14 +78,10 @@ function serveWatcher(socket: WebSocket, request: FastifyRequest, feeds: Feeds):
 }
 
 function parseWatchRequest(data: RawData): Set<string> | undefined {
-  try {
-    const message: unknown = JSON.parse(String(data));
-    const paths = isObject(message) ? message.watch : undefined;
-    if (!Array.isArray(paths) || paths.length > MOST_WATCHED) return undefined;
-    return paths.every((path) => typeof path === 'string') ? new Set(paths) : undefined;
-  } catch {
-    return undefined;
-  }
+  const message = parseOrNothing(String(data));
+  const paths = isObject(message) ? message.watch : undefined;
+  if (!Array.isArray(paths) || paths.length > MOST_WATCHED) return undefined;
+  return paths.every((path) => typeof path === 'string') ? new Set(paths) : undefined;
 }
 
 /** Checks a path as its HTTP route would. */

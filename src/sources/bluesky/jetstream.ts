@@ -1,9 +1,8 @@
 import { WebSocket } from 'ws';
-import { isObject } from '../../common/json.js';
+import { isObject, parseOrNothing } from '../../common/json.js';
 import { failureOf } from '../live/http.js';
 import { Inbox, type Patience, waitFor } from '../live/inbox.js';
 import { unreachable } from '../live/interruption.js';
-import { parseOrNothing } from '../live/messages.js';
 import { LONGEST_MESSAGE } from '../live/splitter.js';
 
 const V1_PATH = '/subscribe';

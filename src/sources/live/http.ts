@@ -1,10 +1,9 @@
 import { type IncomingHttpHeaders, type IncomingMessage, request as plainRequest } from 'node:http';
 import { request as secureRequest } from 'node:https';
-import { isObject } from '../../common/json.js';
+import { isObject, parseOrNothing } from '../../common/json.js';
 import { DAY, SECOND } from '../../common/time.js';
 import { inboxOf, type Patience, waitFor } from './inbox.js';
 import { Interruption, printable, unreachable } from './interruption.js';
-import { parseOrNothing } from './messages.js';
 
 const LARGEST_BODY = 32 * 2 ** 20;
 

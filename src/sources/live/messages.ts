@@ -5,15 +5,6 @@ import { LONGEST_MESSAGE } from './splitter.js';
 
 const KEPT_OF_OVERSIZED = 1000;
 
-/** The value of a JSON text, or undefined. It rounds long numbers, so it is not for ids. */
-export function parseOrNothing(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}
-
 type Lists = Required<Pick<SourceBatch, 'posts' | 'corrections' | 'rejects' | 'gaps'>>;
 
 /** Gathers a service's messages into a batch. */

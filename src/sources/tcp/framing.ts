@@ -1,5 +1,4 @@
-import { isObject } from '../../common/json.js';
-import { parseOrNothing } from '../live/messages.js';
+import { isObject, parseOrNothing } from '../../common/json.js';
 import { LONGEST_MESSAGE, Splitter } from '../live/splitter.js';
 
 const END_OF_TEXT = 't_end';

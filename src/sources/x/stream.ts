@@ -1,9 +1,8 @@
-import { isObject } from '../../common/json.js';
+import { isObject, parseOrNothing } from '../../common/json.js';
 import { SECOND } from '../../common/time.js';
 import { open, reasonIn } from '../live/http.js';
 import { Inbox } from '../live/inbox.js';
 import { Interruption } from '../live/interruption.js';
-import { parseOrNothing } from '../live/messages.js';
 import { Splitter } from '../live/splitter.js';
 import { PostsEndpoint } from './api.js';
 import type { Ledger } from './ledger.js';
