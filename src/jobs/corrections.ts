@@ -74,8 +74,10 @@ async function applyCorrections(transaction: Session, from: Position, to: Positi
 
   let erased = from.erased;
   const raw = streams.find(({ topic }) => topic === RAW_TOPIC);
-  for (const pass of raw ? passes(raw.name, from.corrections, to.corrections) : []) {
-    if (raw) erased += await findDeleted(transaction, raw, pass, to, erased);
+  if (raw) {
+    for (const pass of passes(raw.name, from.corrections, to.corrections)) {
+      erased += await findDeleted(transaction, raw, pass, to, erased);
+    }
   }
   for (const stream of streams) {
     for (const pass of passes(stream.name, from.erased, erased)) await erase(transaction, stream, pass);

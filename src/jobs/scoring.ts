@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { messageOf } from '../common/errors.js';
 import type { Job } from '../common/job.js';
 import type { Row } from '../common/json.js';
@@ -45,6 +46,7 @@ export function startScoring({ engine, scorer, monitor }: ScoringContext): Job {
       for (let from = 0; from < rows.length; from += POSTS_PER_CALL) {
         scores.push(...(await scorePatiently(scorer, rows.slice(from, from + POSTS_PER_CALL), report, signal)));
         report({ state: 'running', detail: scorer.name, lag: rows.length - scores.length });
+        await setImmediate();
       }
       return toScoredRecords(rows, scores, scorer.name);
     },

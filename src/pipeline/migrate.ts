@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { WarbleError } from '../common/errors.js';
-import { quoteText } from '../common/sql-text.js';
 import { MINUTE, sleep } from '../common/time.js';
+import { HISTORY_QUERY } from '../engines/embedded/saved.js';
 import { applyMigrations } from '../migrations/apply.js';
 import { readMigrations } from '../migrations/files.js';
 import type { HistoryEntry, Migration } from '../migrations/migration.js';
@@ -13,9 +13,6 @@ import { StoreBusyError } from '../store/failures.js';
 import { Store } from '../store/store.js';
 import { ENGINE } from './settings.js';
 import { currentDataFolder, migrationPlan, openDataFolder, type WorkspaceContext, withEngine } from './workspace.js';
-
-/** Where the embedded engine keeps its history. */
-const HISTORY_POSITION = 'engine:migrations';
 
 /** The data folder that holds the history. On a cluster ksqlDB holds it, and there is none. */
 function historyFolder({ settings }: WorkspaceContext): string | undefined {
@@ -32,8 +29,7 @@ async function readHistory(context: WorkspaceContext): Promise<HistoryEntry[]> {
   const folder = historyFolder(context);
   if (!folder) return withEngine(await Store.inMemory(), context, ({ engine }) => engine.migrations.history());
   if (!existsSync(databasePath(folder))) return [];
-  const sql = `SELECT position->>'history' AS history FROM warble.positions WHERE name = ${quoteText(HISTORY_POSITION)}`;
-  const [row] = await readFolder(folder, sql, { log: context.monitor.log, signal: context.signal });
+  const [row] = await readFolder(folder, HISTORY_QUERY, { log: context.monitor.log, signal: context.signal });
   return row ? JSON.parse(String(row.history)) : [];
 }
 

@@ -1,7 +1,8 @@
 import type { Log } from '../common/monitor.js';
 import { SECOND, sleep } from '../common/time.js';
+import type { StoreOptions } from '../store/database.js';
 import { StoreBusyError } from '../store/failures.js';
-import { Store, type StoreOptions } from '../store/store.js';
+import { Store } from '../store/store.js';
 
 /** Opens the store, waiting for any query or export that is reading the idle folder. A writer is not waited for. */
 export async function openStoreWhenFree(

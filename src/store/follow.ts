@@ -3,7 +3,7 @@ import { sleep } from '../common/time.js';
 import type { Store } from './store.js';
 
 export interface Follower {
-  /** The least time from one round of steps to the next, unless someone is draining the job. */
+  /** The least time from one round of steps to the next, unless someone is draining the job. It grows for slow rounds. */
   pauseMs?: number;
   /**
    * Does some of what is waiting, and resolves to whether more is. It must not write when there is nothing to do,
@@ -11,6 +11,10 @@ export interface Follower {
    */
   step(signal: AbortSignal): Promise<boolean>;
 }
+
+/** In a replay the rounds wait for large batches, and each write of theirs holds up the next of those. */
+const REST_FACTOR = 4;
+const LONGEST_REST_MS = 5000;
 
 /** Runs a job now and after each write to the store. It costs nothing while the store is idle. */
 export function followStore(store: Store, { step, pauseMs = 0 }: Follower): Job {
@@ -30,9 +34,11 @@ export function followStore(store: Store, { step, pauseMs = 0 }: Follower): Job 
       drains = [];
       hurry = new AbortController();
       changed = false;
+      const started = Date.now();
       while (!stopping.signal.aborted && (await step(stopping.signal))) {}
       for (const resolve of served) resolve();
-      if (pauseMs > 0) await sleep(pauseMs, hurry.signal);
+      if (pauseMs > 0)
+        await sleep(Math.max(pauseMs, Math.min(REST_FACTOR * (Date.now() - started), LONGEST_REST_MS)), hurry.signal);
       if (!changed && !hurry.signal.aborted) await new Promise<void>((resolve) => (wake = resolve));
     }
   }

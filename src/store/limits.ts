@@ -1,1 +1,1 @@
-export const DEFAULT_MEMORY_MB = 512;
+export const DEFAULT_MEMORY_MB = 320;

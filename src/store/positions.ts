@@ -1,16 +1,20 @@
 import { type Json, toJson } from '../common/json.js';
+import { quoteText } from '../common/sql-text.js';
 import type { Session } from './session.js';
+
+// Nearly every transaction has these statements, and one with parameters takes three trips to DuckDB's thread.
 
 /** Where a source, job or sink got to. Names are `kind:name`, and `Position` is whatever that part saved. */
 export async function readPosition<Position = Json>(session: Session, name: string): Promise<Position | undefined> {
-  const [row] = await session.rows<{ position: string }>('SELECT position FROM warble.positions WHERE name = $1', [
-    name,
-  ]);
+  const [row] = await session.rows<{ position: string }>(
+    `SELECT position FROM warble.positions WHERE name = ${quoteText(name.toWellFormed())}`,
+  );
   return row && JSON.parse(row.position);
 }
 
 export async function savePosition(transaction: Session, name: string, position: unknown): Promise<void> {
-  const parameters = [name, toJson(position)];
-  const updated = await transaction.run('UPDATE warble.positions SET position = $2 WHERE name = $1', parameters);
-  if (updated === 0) await transaction.run('INSERT INTO warble.positions VALUES ($1, $2)', parameters);
+  const [key, json] = [quoteText(name.toWellFormed()), quoteText(toJson(position))];
+  transaction.defer(`
+    UPDATE warble.positions SET position = ${json} WHERE name = ${key};
+    INSERT INTO warble.positions SELECT ${key}, ${json} FROM warble.positions HAVING count(*) FILTER (name = ${key}) = 0`);
 }

@@ -1,4 +1,4 @@
-import { quoteName } from '../common/sql-text.js';
+import { quoteName, quoteText } from '../common/sql-text.js';
 import type { Session } from './session.js';
 
 /**
@@ -58,18 +58,14 @@ export function visibleColumns({ kind, columns, window }: Relation): Column[] {
 export async function registerRelation(transaction: Session, relation: Relation): Promise<void> {
   const { name } = relation;
   const columns = visibleColumns(relation).map((column) => quoteName(column.name));
-  await transaction.run(`CREATE OR REPLACE VIEW main.${quoteName(name)} AS SELECT ${columns} FROM ${logName(name)}`);
-  const parameters = [name, JSON.stringify(relation)];
-  if (await transaction.run('UPDATE warble.relations SET definition = $2 WHERE name = $1', parameters)) return;
-  await transaction.run(
-    'INSERT INTO warble.relations SELECT $1, coalesce(max(ordinal), 0) + 1, $2 FROM warble.relations',
-    parameters,
-  );
+  const [key, definition] = [quoteText(name), quoteText(JSON.stringify(relation))];
+  const isNew = `HAVING count(*) FILTER (name = ${key}) = 0`;
   // A name that was dropped keeps its offset, so that a sink's saved position stays behind the new rows.
-  await transaction.run(
-    'INSERT INTO warble.progress (name, last_offset) SELECT $1, 0 WHERE $1 NOT IN (SELECT name FROM warble.progress)',
-    [name],
-  );
+  await transaction.run(`
+    CREATE OR REPLACE VIEW main.${quoteName(name)} AS SELECT ${columns} FROM ${logName(name)};
+    UPDATE warble.relations SET definition = ${definition} WHERE name = ${key};
+    INSERT INTO warble.relations SELECT ${key}, coalesce(max(ordinal), 0) + 1, ${definition} FROM warble.relations ${isNew};
+    INSERT INTO warble.progress (name, last_offset) SELECT ${key}, 0 FROM warble.progress ${isNew}`);
 }
 
 export async function unregisterRelation(transaction: Session, name: string): Promise<void> {
@@ -93,12 +89,11 @@ export async function listRelations(session: Session): Promise<(Relation & Relat
 /** The engine calls this in the transaction that writes the rows. */
 export async function saveProgress(transaction: Session, byName: ReadonlyMap<string, RelationProgress>): Promise<void> {
   if (byName.size === 0) return;
-  await transaction.run(
-    `UPDATE warble.progress
-     SET last_offset = p.lastOffset, stream_time = p.streamTime, closed_through = p.closedThrough, late = p.late
-     FROM (SELECT unnest(from_json($1, '[{"name": "VARCHAR", "lastOffset": "BIGINT", "streamTime": "BIGINT",
-                                          "closedThrough": "BIGINT", "late": "BIGINT"}]'), recursive := true)) p
-     WHERE progress.name = p.name`,
-    [JSON.stringify([...byName].map(([name, progress]) => ({ ...progress, name })))],
-  );
+  const rows = [...byName].map(([name, { lastOffset, streamTime, closedThrough, late }]) => {
+    const numbers = [lastOffset, streamTime, closedThrough, late].map((value) => `CAST(${value} AS BIGINT)`);
+    return `(${quoteText(name)}, ${numbers.join(', ')})`;
+  });
+  transaction.defer(`
+    UPDATE warble.progress SET last_offset = p.o, stream_time = p.t, closed_through = p.c, late = p.l
+    FROM (VALUES ${rows.join(', ')}) p(name, o, t, c, l) WHERE progress.name = p.name`);
 }

@@ -1,6 +1,8 @@
 import {
   type DuckDBConnection,
+  type DuckDBDataChunk,
   DuckDBDecimalValue,
+  type DuckDBMaterializedResult,
   type DuckDBValueConverter,
   JsonDuckDBValueConverter,
 } from '@duckdb/node-api';
@@ -11,19 +13,63 @@ export type Parameters = readonly Parameter[] | Readonly<Record<string, Paramete
 
 /** One connection to the store, inside a transaction. */
 export class Session {
+  private readonly deferred: string[] = [];
+
+  /** `connection` is for what these methods cannot do. It knows nothing of deferred statements. */
   constructor(readonly connection: DuckDBConnection) {}
 
   /** Resolves to the number of rows changed. */
   async run(sql: string, parameters?: Parameters): Promise<number> {
-    return (await this.connection.run(sql, parameters && bindable(parameters))).rowsChanged;
+    return (await this.send(sql, parameters)).rowsChanged;
   }
 
   /** `Result` is the caller's word for what its SQL selects. Integers are numbers wherever that is exact. */
   async rows<Result = Row>(sql: string, parameters?: Parameters): Promise<Result[]> {
-    const reader = await this.connection.runAndReadAll(sql, parameters && bindable(parameters));
-    return reader.convertRowObjects(toValue) as Result[];
+    const result = await this.send(sql, parameters);
+    const names = result.deduplicatedColumnNames();
+    return chunksOf(result).flatMap((chunk) =>
+      chunk.convertRows(toValue).map((values) => {
+        const row: Row = {};
+        for (const [index, name] of names.entries()) row[name] = values[index] ?? null;
+        return row as Result;
+      }),
+    );
+  }
+
+  /** For a query of one DOUBLE column that is never null. */
+  async numbers(sql: string): Promise<Float64Array> {
+    const result = await this.send(sql);
+    const numbers = new Float64Array(result.rowCount);
+    let filled = 0;
+    for (const chunk of chunksOf(result)) {
+      const vector = chunk.getColumnVector(0);
+      for (let row = 0; row < vector.itemCount; row++) numbers[filled++] = vector.getItem(row) as number;
+    }
+    return numbers;
+  }
+
+  /** Sends a statement that gives no rows together with the next, which reports its error. */
+  defer(sql: string): void {
+    this.deferred.push(sql);
+  }
+
+  async rollBack(): Promise<void> {
+    this.deferred.length = 0;
+    // A failed commit has rolled back already.
+    await this.connection.run('ROLLBACK').catch(() => undefined);
+  }
+
+  private async send(sql: string, parameters?: Parameters): Promise<DuckDBMaterializedResult> {
+    const earlier = this.deferred.splice(0);
+    if (!parameters) return this.connection.run([...earlier, sql].join(';\n'));
+    if (earlier.length > 0) await this.connection.run(earlier.join(';\n'));
+    return this.connection.run(sql, bindable(parameters));
   }
 }
+
+/** The rows are in memory already, so asking for them one chunk at a time would only add trips to another thread. */
+const chunksOf = (result: DuckDBMaterializedResult): DuckDBDataChunk[] =>
+  Array.from({ length: result.chunkCount }, (_, index) => result.getChunk(index));
 
 /** Turns DuckDB's values into plain ones. Dates, times and blobs become text. */
 export const toValue: DuckDBValueConverter<Value> = (value, type, converter) => {

@@ -1,26 +1,23 @@
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve, sep } from 'node:path';
-import { DuckDBInstance } from '@duckdb/node-api';
+import type { DuckDBInstance } from '@duckdb/node-api';
 import type { Row } from '../common/json.js';
 import { quoteText } from '../common/sql-text.js';
 import { checkDataFolder, databasePath, prepareDataFolder } from './data-folder.js';
+import { openDatabase, type StoreOptions, USE_STORE } from './database.js';
 import { explainStoreFailure } from './failures.js';
-import { DEFAULT_MEMORY_MB } from './limits.js';
 import { SCHEMA } from './schema.js';
 import { type Parameters, Session } from './session.js';
 
-export interface StoreOptions {
-  readOnly?: boolean;
-  /** What DuckDB may use before it spills to disk. */
-  memoryMb?: number;
-}
+/** `topic` is given for a write that only added records to that topic, and what derives from them. */
+type CommitListener = (topic?: string) => void;
 
 /** The DuckDB database of one data folder: one writer at a time, and any number of readers beside it. */
 export class Store {
   private lastWrite: Promise<unknown> = Promise.resolve();
   private readonly reads = new Set<Promise<unknown>>();
-  private readonly listeners = new Set<() => void>();
+  private readonly listeners = new Set<CommitListener>();
 
   private constructor(
     readonly folder: string,
@@ -47,15 +44,7 @@ export class Store {
   }
 
   private static async connect(folder: string | undefined, options: StoreOptions): Promise<Store> {
-    const instance = await DuckDBInstance.create(folder ? databasePath(resolve(folder)) : ':memory:', {
-      access_mode: options.readOnly ? 'READ_ONLY' : 'READ_WRITE',
-      memory_limit: `${options.memoryMb ?? DEFAULT_MEMORY_MB}MiB`,
-      // Each checkpoint compresses the newest rows again, and these methods cost more time than they save disk.
-      checkpoint_threshold: '128MB',
-      disabled_compression_methods: 'fsst,dictionary,alp,alprd,chimp,patas,zstd,dict_fsst',
-      autoinstall_known_extensions: 'false',
-      autoload_known_extensions: 'false',
-    });
+    const instance = await openDatabase(folder && databasePath(resolve(folder)), options);
     try {
       const owned = folder !== undefined && !options.readOnly;
       const scratch = owned ? resolve(folder, 'scratch') : mkdtempSync(join(tmpdir(), 'warble-'));
@@ -64,7 +53,7 @@ export class Store {
       mkdirSync(scratch, { mode: 0o700 });
       const writer = new Session(await instance.connect());
       await writer.run(`
-        SET GLOBAL TimeZone = 'UTC';
+        ${USE_STORE};
         SET temp_directory = ${quoteText(join(scratch, 'spill'))};
         SET allowed_directories = [${quoteText(scratch + sep)}];
         SET enable_external_access = false`);
@@ -77,10 +66,10 @@ export class Store {
   }
 
   /** Runs `work` as one transaction, after the writes before it. They share a connection, and so its temporary tables. */
-  write<T>(work: (transaction: Session) => Promise<T>): Promise<T> {
+  write<T>(work: (transaction: Session) => Promise<T>, topic?: string): Promise<T> {
     const result = this.lastWrite.then(async () => {
-      const value = await this.transact(this.writer, 'BEGIN', work);
-      for (const listener of this.listeners) listener();
+      const value = await this.transact(work);
+      for (const listener of this.listeners) listener(topic);
       return value;
     });
     this.lastWrite = result.catch(() => undefined);
@@ -89,16 +78,23 @@ export class Store {
 
   /** Runs `work` on one snapshot, without holding up writes. */
   read<T>(work: (session: Session) => Promise<T>): Promise<T> {
-    const result = this.instance.connect().then(async (connection) => {
-      try {
-        return await this.transact(new Session(connection), 'BEGIN TRANSACTION READ ONLY', work);
-      } finally {
-        this.reads.delete(result);
-        connection.closeSync();
-      }
+    const connecting = this.instance.connect().then((connection) => new Session(connection));
+    const result = connecting.then(async (session) => {
+      await session.run(`${USE_STORE}; BEGIN TRANSACTION READ ONLY`);
+      return work(session);
     });
-    this.reads.add(result);
-    return result;
+    // The caller does not wait for the transaction's end.
+    const ended = Promise.allSettled([connecting, result]).then(async ([connected]) => {
+      if (connected.status === 'fulfilled') {
+        await connected.value.rollBack();
+        connected.value.connection.closeSync();
+      }
+      this.reads.delete(ended);
+    });
+    this.reads.add(ended);
+    return result.catch((error: unknown) => {
+      throw explainStoreFailure(error, this.folder);
+    });
   }
 
   rows<Result = Row>(sql: string, parameters?: Parameters): Promise<Result[]> {
@@ -106,7 +102,7 @@ export class Store {
   }
 
   /** Calls `listener` after each write, until the returned function is called. */
-  onCommit(listener: () => void): () => void {
+  onCommit(listener: CommitListener): () => void {
     this.listeners.add(listener);
     return () => this.listeners.delete(listener);
   }
@@ -118,15 +114,15 @@ export class Store {
     this.instance.closeSync();
   }
 
-  private async transact<T>(session: Session, begin: string, work: (session: Session) => Promise<T>): Promise<T> {
+  private async transact<T>(work: (transaction: Session) => Promise<T>): Promise<T> {
+    const session = this.writer;
     try {
-      await session.run(begin);
+      await session.run('BEGIN');
       const value = await work(session);
       await session.run('COMMIT');
       return value;
     } catch (error) {
-      // A failed commit has rolled back already.
-      await session.run('ROLLBACK').catch(() => undefined);
+      await session.rollBack();
       throw explainStoreFailure(error, this.folder);
     }
   }

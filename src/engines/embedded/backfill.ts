@@ -24,6 +24,7 @@ async function* history(
   { source, rewinding = [], afterOrigin = 0, size = RECORDS_AT_ONCE }: Reading,
 ): AsyncGenerator<Rows> {
   const log = logName(source);
+  if (ledger.origin === 0) return;
   let { rewinds } = ledger;
   for (let after = afterOrigin; ; ) {
     const [next] = await transaction.rows<{ origin: number | null }>(
@@ -42,6 +43,7 @@ async function* history(
 export async function fillTable(flow: Flow, table: Table): Promise<void> {
   for await (const rows of history(flow, { source: table.source, rewinding: [table] })) {
     await flow.aggregate(table, rows);
+    await flow.settle();
     await compactOneTable(flow);
   }
 }

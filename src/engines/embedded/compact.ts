@@ -3,6 +3,8 @@ import { stateName } from '../../store/relations.js';
 import type { Flow } from './flow.js';
 
 const BATCHES_BETWEEN = 64;
+/** Tables fall due together, and a run of slow batches would delay live posts. */
+const BATCHES_BETWEEN_TABLES = 6;
 /** DuckDB cannot spill the lists that some aggregates merge, so a large table is compacted in slices. */
 const ROWS_AT_ONCE = 100_000;
 
@@ -19,11 +21,13 @@ export async function compactOneTable({ transaction, ledger }: Flow): Promise<vo
       (newRows >= compactedRows || (table.window !== undefined && newBatches >= 16 * BATCHES_BETWEEN))
     );
   };
+  if (++ledger.sinceCompaction < BATCHES_BETWEEN_TABLES) return;
   const table = ledger.catalog
     .inOrder()
     .filter((entity) => entity.kind === 'table')
     .find(isDue);
   if (!table) return;
+  ledger.sinceCompaction = 0;
 
   const state = ledger.stateOf(table);
   const name = stateName(table.name);

@@ -29,7 +29,7 @@ export async function openEmbeddedEngine({ store, monitor }: EngineContext): Pro
         await publish(topic, records);
         await recordCorrections(transaction, corrections);
         await alongside?.(transaction);
-      }),
+      }, topic),
     subscribe: (subscription) => subscriptions.start(subscription),
     restart: (subscription) => subscriptions.restart(subscription),
     beginReplay: (from) => writer.write(async ({ ledger }) => ledger.beginReplay(from)),

@@ -1,27 +1,38 @@
-import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Entity, INPUT, type Query, type Stream, type StreamQuery, type Table } from '../../sql/plan/entities.js';
 import { logName, stateName } from '../../store/relations.js';
 import type { Session } from '../../store/session.js';
 import type { Ledger } from './ledger.js';
-import type { Load } from './load.js';
+import { type Load, overwrite } from './load.js';
 
 /** Rows of a stream that its readers have yet to see. */
 export interface Rows {
   /** SQL for them, in order. */
   sql: string;
+  /** No row is older. */
   earliest: number;
-  /** The most by which a row is older than one before it. */
+  /** No row is older than one before it by more. */
   disorder: number;
 }
 
 /** Rows by the name of their stream. */
 export type Arrivals = Map<string, Rows>;
 
-const asNumber = (column: string): string => `least(${column}, ${Number.MAX_SAFE_INTEGER})::DOUBLE`;
+interface Added {
+  index: number;
+  added: number;
+  latest: number | bigint;
+  last: number;
+}
 
-/** Moves rows through the queries, inside one transaction. DuckDB does the work, with one statement for each relation. */
+/**
+ * Moves rows through the queries, inside one transaction. DuckDB does the work, with one statement for each relation.
+ * They are sent together where none needs the answer to another, so that DuckDB does not wait for this thread.
+ */
 export class Flow {
+  /** What has been written to since the ledger was last brought up to date. */
+  private readonly unsettled: Entity[] = [];
+
   constructor(
     readonly transaction: Session,
     readonly ledger: Ledger,
@@ -31,12 +42,8 @@ export class Flow {
   async load(stream: Stream, { lines, select }: Load): Promise<Rows | undefined> {
     if (lines.length === 0) return undefined;
     const path = join(this.scratchFolder, 'batch.jsonl');
-    try {
-      writeFileSync(path, lines);
-      return await this.append(stream, select(path));
-    } finally {
-      rmSync(path, { force: true });
-    }
+    overwrite(path, lines);
+    return this.insertAndMeasure(stream, select(path));
   }
 
   /** Takes new rows through everything that derives from them. */
@@ -50,21 +57,30 @@ export class Flow {
         if (rows) arrivals.set(entity.name, rows);
       }
     }
+    await this.settle();
   }
 
+  /** This and `aggregate` are followed by `settle`, before the same relation is written again. */
   async write(stream: Stream, queries: readonly StreamQuery[], arrivals: Arrivals): Promise<Rows | undefined> {
-    const selects: string[] = [];
+    const selects: Rows[] = [];
     for (const query of queries) {
       const rows = arrivals.get(query.source);
       const sql = rows && (await this.untilStall(stream, query, rows));
-      if (sql) selects.push(query.select(sql));
+      if (rows && sql) selects.push({ ...rows, sql: query.select(sql) });
     }
-    if (selects.length <= 1) return selects[0] ? this.append(stream, selects[0]) : undefined;
+    const [first] = selects;
+    if (!first) return undefined;
+    if (selects.length === 1) {
+      if (stream.time !== undefined) return this.insertAndMeasure(stream, first.sql);
+      // The rows keep their times and their order, so what is known of the source's holds for them.
+      this.unsettled.push(stream);
+      return { ...first, sql: this.insert(stream, first.sql) };
+    }
     // Record by record rather than query by query, or the order would depend on the batch size.
     const numbered = selects.map(
-      (select, index) => `SELECT *, ${index} AS "#query", row_number() OVER () AS "#row" FROM (${select})`,
+      ({ sql }, index) => `SELECT *, ${index} AS "#query", row_number() OVER () AS "#row" FROM (${sql})`,
     );
-    return this.append(
+    return this.insertAndMeasure(
       stream,
       `SELECT * EXCLUDE ("#query", "#row") FROM (${numbered.join(' UNION ALL BY NAME ')}) ORDER BY _origin, "#query", "#row"`,
     );
@@ -73,9 +89,8 @@ export class Flow {
   async aggregate(table: Table, rows: Rows): Promise<void> {
     const sql = await this.untilStall(table, table, rows);
     if (!sql) return;
-    const { lastOffset, streamTime, late } = this.ledger.progressOf(table);
-    const state = this.ledger.stateOf(table);
-    const clock = state.clock ?? 0;
+    const { lastOffset, late } = this.ledger.progressOf(table);
+    const clock = this.ledger.stateOf(table).clock ?? 0;
     // A row's windows all end after it, so one that is behind by no more than the grace misses none.
     const mayBeLate = table.window && Math.max(rows.disorder, clock - rows.earliest) > table.window.graceMs;
     const position = { lastOffset, clock: mayBeLate ? clock : undefined };
@@ -83,16 +98,32 @@ export class Flow {
       const [counted] = await this.transaction.rows<{ late: number }>(table.late(sql, position));
       if (counted?.late) this.ledger.update(table, { late: (late ?? 0) + counted.late });
     }
-    const [times = [], offsets = []] = await this.insert(stateName(table.name), table.partials(sql, position), [
-      '_time',
-      '_offset',
-    ]);
-    if (times.length === 0) return;
-    const latest = largest(times);
-    this.ledger.update(table, { lastOffset: largest(offsets), streamTime: Math.max(streamTime ?? 0, latest) });
-    this.ledger.setClock(table, Math.max(clock, latest));
-    state.newRows += times.length;
-    state.newBatches++;
+    this.transaction.defer(`INSERT INTO ${stateName(table.name)} BY NAME ${table.partials(sql, position)}`);
+    this.unsettled.push(table);
+  }
+
+  /** Runs the statements that are waiting, and brings the ledger up to date with what they added. */
+  async settle(): Promise<void> {
+    const { ledger } = this;
+    const entities = this.unsettled.splice(0);
+    if (entities.length === 0) return;
+    const summaries = entities.map((entity, index) => {
+      const [name, time] =
+        entity.kind === 'table' ? [stateName(entity.name), '_time'] : [logName(entity.name), 'ROWTIME'];
+      return `SELECT ${index} AS index, count(*) AS added, max(${time}) AS latest, max(_offset) AS last
+              FROM ${name} WHERE _offset > ${ledger.progressOf(entity).lastOffset}`;
+    });
+    for (const { index, added, last, ...row } of await this.transaction.rows<Added>(summaries.join(' UNION ALL '))) {
+      const entity = entities[index] as Entity;
+      if (added === 0) continue;
+      const latest = Math.min(Number(row.latest), Number.MAX_SAFE_INTEGER);
+      this.advance(entity, last, latest);
+      if (entity.kind !== 'table') continue;
+      const state = ledger.stateOf(entity);
+      ledger.setClock(entity, Math.max(state.clock ?? 0, latest));
+      state.newRows += added;
+      state.newBatches++;
+    }
   }
 
   /** SQL for the rows that a query gets to see: none once it has stalled, and those before the row that stalls it. */
@@ -107,38 +138,36 @@ export class Flow {
     return `(FROM ${sql} LIMIT ${fatal.before})`;
   }
 
-  private async append(stream: Stream, select: string): Promise<Rows | undefined> {
-    const { lastOffset, streamTime } = this.ledger.progressOf(stream);
+  /** Adds rows, and returns SQL for them. The statement waits for the next that is run. */
+  private insert(stream: Stream, select: string): string {
+    const { lastOffset } = this.ledger.progressOf(stream);
     const log = logName(stream.name);
-    const [times = []] = await this.insert(
-      log,
-      `SELECT *, ${lastOffset} + row_number() OVER () AS _offset FROM (${select})`,
-      ['ROWTIME'],
+    this.transaction.defer(
+      `INSERT INTO ${log} BY NAME SELECT *, ${lastOffset} + row_number() OVER () AS _offset FROM (${select})`,
+    );
+    return `(FROM ${log} WHERE _offset > ${lastOffset})`;
+  }
+
+  /** For rows whose times are not known yet. */
+  private async insertAndMeasure(stream: Stream, select: string): Promise<Rows | undefined> {
+    const sql = this.insert(stream, select);
+    const times = await this.transaction.numbers(
+      `SELECT least(ROWTIME, ${Number.MAX_SAFE_INTEGER})::DOUBLE FROM ${sql}`,
     );
     if (times.length === 0) return undefined;
-    const rows = {
-      sql: `(FROM ${log} WHERE _offset > ${lastOffset})`,
-      earliest: Number.POSITIVE_INFINITY,
-      disorder: 0,
-    };
+    const rows = { sql, earliest: Number.POSITIVE_INFINITY, disorder: 0 };
     let latest = 0;
     for (const time of times) {
       latest = Math.max(latest, time);
       rows.earliest = Math.min(rows.earliest, time);
       rows.disorder = Math.max(rows.disorder, latest - time);
     }
-    this.ledger.update(stream, {
-      lastOffset: lastOffset + times.length,
-      streamTime: Math.max(streamTime ?? 0, latest),
-    });
+    this.advance(stream, this.ledger.progressOf(stream).lastOffset + times.length, latest);
     return rows;
   }
 
-  /** Resolves to some whole-number columns of the new rows, which saves a query to ask about them. */
-  private async insert(table: string, select: string, columns: readonly string[]): Promise<number[][]> {
-    const sql = `INSERT INTO ${table} BY NAME ${select} RETURNING ${columns.map(asNumber).join(', ')}`;
-    return (await this.transaction.connection.runAndReadAll(sql)).getColumns() as number[][];
+  private advance(entity: Entity, lastOffset: number, latest: number): void {
+    const streamTime = Math.max(this.ledger.progressOf(entity).streamTime ?? 0, latest);
+    this.ledger.update(entity, { lastOffset, streamTime });
   }
 }
-
-const largest = (numbers: readonly number[]): number => numbers.reduce((a, b) => Math.max(a, b));

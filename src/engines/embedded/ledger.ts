@@ -22,6 +22,8 @@ export class Ledger {
   origin: number;
   readonly rewinds: Rewind[];
   stalls: Stall[];
+  /** Batches since any table was compacted. It is not saved. */
+  sinceCompaction = Number.POSITIVE_INFINITY;
   private readonly tables: Map<string, TableState>;
   private readonly changed = new Map<string, RelationProgress>();
 

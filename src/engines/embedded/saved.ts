@@ -44,6 +44,10 @@ interface Saved {
 
 export type SavedState<Name extends keyof Saved> = Saved[Name];
 
+/** The migration history as JSON, for a process that can only query the folder because a run has it. */
+export const HISTORY_QUERY =
+  "SELECT position->>'history' AS history FROM warble.positions WHERE name = 'engine:migrations'";
+
 export async function load<Name extends keyof Saved>(session: Session, name: Name): Promise<Saved[Name] | undefined> {
   const saved = await readPosition<Saved[Name] & { version: number }>(session, name);
   if (saved === undefined || saved.version === VERSION) return saved;

@@ -1,6 +1,6 @@
 import { WarbleError } from '../../common/errors.js';
 import type { Job } from '../../common/job.js';
-import type { Row } from '../../common/json.js';
+import type { Json, Row } from '../../common/json.js';
 import { quoteName } from '../../common/sql-text.js';
 import { SECOND } from '../../common/time.js';
 import type { Stream } from '../../sql/plan/entities.js';
@@ -19,7 +19,7 @@ type Position = SavedState<`subscription:${string}`>;
 const START: Position = { serial: 0, offset: 0, origin: 0 };
 
 /** A page grows while the handler is quick, and shrinks when it is slow, so that a slow one still commits often. */
-const PAGE = { smallest: 100, first: 1000, largest: 20_000 };
+const PAGE = { smallest: 100, first: 5000, largest: 20_000 };
 
 interface Page {
   from: Position;
@@ -121,10 +121,14 @@ async function readPage(
   const serial = ledger.catalog.serialOf(stream.name);
   // A stream that was dropped and made again holds the same records at new offsets.
   const unread = from.serial === serial ? `_offset > ${from.offset}` : `_origin > ${from.origin}`;
-  const found = await session.rows<Row & { _offset: number; _origin: number }>(`
-    SELECT ${[...columns.map((column) => `${quoteName(column)} AS ${quoteName(column)}`), '_offset', '_origin'].join(', ')}
+  // One text of JSON crosses from DuckDB several times faster than a value at a time.
+  const [page] = await session.rows<{ json: string | null }>(`
+    SELECT string_agg(json_array(_offset, _origin, ${columns.map(quoteName).join(', ')}), ',') AS json
     FROM ${logName(stream.name)}
-    WHERE ${unread} AND _offset < (SELECT min(_offset) FROM ${logName(stream.name)} WHERE ${unread}) + ${size} ORDER BY _offset`);
+    WHERE ${unread} AND _offset < (SELECT min(_offset) FROM ${logName(stream.name)} WHERE ${unread}) + ${size}`);
+  const found = (JSON.parse(`[${page?.json ?? ''}]`) as [number, number, ...Json[]][])
+    .map((values) => ({ _offset: values[0], _origin: values[1], values }))
+    .sort((a, b) => a._offset - b._offset);
   const [first] = found;
   if (!first) return undefined;
 
@@ -137,7 +141,11 @@ async function readPage(
   return {
     from,
     to: { serial, offset: last._offset, origin: Math.max(last._origin, from.origin) },
-    rows: taken.map(({ _offset, _origin, ...row }) => row),
+    rows: taken.map(({ values }) => {
+      const row: Row = {};
+      for (const [index, column] of columns.entries()) row[column] = values[index + 2] ?? null;
+      return row;
+    }),
     rewinds: ahead.filter(({ after }) => after < first._origin),
   };
 }

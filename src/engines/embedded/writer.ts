@@ -26,9 +26,9 @@ export class Writer {
   }
 
   /** `work` runs again if records that it publishes break the promise of their shape, so it publishes first. */
-  write(work: Work): Promise<void> {
+  write(work: Work, topic?: string): Promise<void> {
     return this.enqueue(() =>
-      this.attempt(work, true, this.ledger).catch((error: unknown) => {
+      this.attempt(work, true, this.ledger, topic).catch((error: unknown) => {
         if (error instanceof UnreadableLoad) return this.attempt(work, false, undefined);
         throw error;
       }),
@@ -51,14 +51,14 @@ export class Writer {
     return result;
   }
 
-  private async attempt(work: Work, trustShapes: boolean, ledger: Ledger | undefined): Promise<void> {
+  private async attempt(work: Work, trustShapes: boolean, ledger: Ledger | undefined, topic?: string): Promise<void> {
     try {
       this.ledger = await this.store.write(async (transaction) => {
         const flow = new Flow(transaction, ledger ?? (await Ledger.load(transaction)), this.store.scratchFolder);
-        await work(flow, (topic, records) => this.publish(flow, topic, records, trustShapes));
+        await work(flow, (to, records) => this.publish(flow, to, records, trustShapes));
         await flow.ledger.save(transaction);
         return flow.ledger;
-      });
+      }, topic);
       this.onCommit(this.ledger);
     } catch (error) {
       this.ledger = undefined;
@@ -67,7 +67,7 @@ export class Writer {
   }
 
   private publish(flow: Flow, topic: string, records: RecordBatch, trustShape: boolean): Promise<void> {
-    return publishLoads(flow, topic, records.keys.length, (stream, origin) => {
+    return publishLoads(flow, topic, records.times.length, (stream, origin) => {
       const load =
         (trustShape && loadShaped(records, stream, origin)) || loadRecords(textRecords(records), stream, origin);
       if (load.problems.length > 0 && !this.warned.has(stream.name)) {

@@ -35,7 +35,10 @@ const FINAL_SIGMA = quoteText(
 
 /** `İ` keeps its dot, and a `Σ` that ends a word becomes `ς`. */
 export function lowerCase(text: Text): string {
-  return `lower(regexp_replace(replace(${text}, 'İ', 'i' || chr(775)), ${FINAL_SIGMA}, '\\1ς\\2', 'g'))`;
+  return share(text, (s) => {
+    const special = `regexp_replace(replace(${s}, 'İ', 'i' || chr(775)), ${FINAL_SIGMA}, '\\1ς\\2', 'g')`;
+    return `lower(CASE WHEN contains(${s}, 'Σ') OR contains(${s}, 'İ') THEN ${special} ELSE ${s} END)`;
+  });
 }
 
 /** Some letters, such as `ß`, become several. */

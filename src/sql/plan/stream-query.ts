@@ -39,7 +39,9 @@ export function planStream(select: Select, source: Stream, line: number): Stream
 
   const list = compiled.map(({ name, type, sql }) => `(${sql})::${duckType(type)} AS ${quoteName(name)}`);
   const items = exploded.map((array, index) => `, unnest(${array}) AS "#${index + 1}"`).join('');
-  const where = select.where || items ? `WHERE ${keeps}` : '';
+  // Unnesting an empty list costs as much as any other.
+  const hasItems = exploded.length === 1 ? ` AND len(${exploded[0]}) > 0` : '';
+  const where = select.where || items ? `WHERE ${keeps}${hasItems}` : '';
   return {
     columns: compiled.map(({ name, type, key }) => ({ name, type, key })),
     stallsWhen,

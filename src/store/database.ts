@@ -1,0 +1,49 @@
+import { availableParallelism } from 'node:os';
+import { DuckDBInstance } from '@duckdb/node-api';
+import { quoteText } from '../common/sql-text.js';
+import { DEFAULT_MEMORY_MB } from './limits.js';
+
+export interface StoreOptions {
+  readOnly?: boolean;
+  /** What DuckDB may use before it spills to disk. */
+  memoryMb?: number;
+}
+
+/** Every connection starts with this, as the file is attached to an empty database. */
+export const USE_STORE = 'USE store';
+
+/**
+ * A batch of at least this many rows goes straight into the file. A smaller one goes to the log, and is written again
+ * at the next checkpoint. Only ATTACH can set it.
+ */
+const ROW_GROUP_SIZE = 16_384;
+
+/** These cost more time than they save disk. */
+const SLOW_COMPRESSION = 'fsst,dictionary,alp,alprd,chimp,patas,zstd,dict_fsst';
+
+/** Opens DuckDB, tuned for a stream of appends. With no path, nothing is kept. */
+export async function openDatabase(path: string | undefined, options: StoreOptions): Promise<DuckDBInstance> {
+  const instance = await DuckDBInstance.create(':memory:', {
+    memory_limit: `${options.memoryMb ?? DEFAULT_MEMORY_MB}MiB`,
+    // DuckDB's idle threads spin while a query runs, and would take the core that JavaScript needs.
+    threads: String(Math.max(availableParallelism() - 1, 1)),
+    checkpoint_threshold: '128MB',
+    autoinstall_known_extensions: 'false',
+    autoload_known_extensions: 'false',
+  });
+  const connection = await instance.connect();
+  try {
+    // The compression setting is silently ignored unless it is given by SET.
+    await connection.run(`
+      SET GLOBAL TimeZone = 'UTC';
+      SET disabled_compression_methods = '${SLOW_COMPRESSION}';
+      ATTACH ${quoteText(path ?? ':memory:')} AS store
+        (TYPE duckdb, READ_ONLY ${options.readOnly ?? false}, ROW_GROUP_SIZE ${ROW_GROUP_SIZE})`);
+    connection.closeSync();
+    return instance;
+  } catch (error) {
+    connection.closeSync();
+    instance.closeSync();
+    throw error;
+  }
+}
