@@ -5,8 +5,8 @@ import { readPosition, savePosition } from '../store/positions.js';
 import type { Session } from '../store/session.js';
 import { account, dropDuplicates, type IntakeContext, storePosts } from './intake.js';
 import { Mailbox } from './mailbox.js';
-import { unpack } from './packed-posts.js';
-import { createPrepare } from './prepare.js';
+import { PostBatch } from './post-batch.js';
+import { Preparer } from './prepare.js';
 
 /** A transaction costs much the same for one post as for a hundred, so live posts are gathered for this long. */
 const GATHER_MS = 100;
@@ -21,7 +21,7 @@ const positionName = ({ name }: Source): string => `source:${name}`;
 /** Stores what live sources yield until they end. One that fails leaves the others running, and fails the run at its end. */
 export async function collect(sources: readonly Source[], context: IntakeContext): Promise<void> {
   const { store, monitor } = context;
-  const prepare = createPrepare(context.filter);
+  const preparer = new Preparer(context.filter);
   const mailbox = new Mailbox<Delivery>(context.batchSize);
   const abandoned = new AbortController();
   const signal = AbortSignal.any([context.signal, abandoned.signal]);
@@ -59,14 +59,12 @@ export async function collect(sources: readonly Source[], context: IntakeContext
   }
 
   async function storeAll(deliveries: readonly Delivery[]): Promise<void> {
-    const prepared = deliveries.map(({ source, batch }) => prepare(batch, { name: source.name, live: true }));
-    const posts = await dropDuplicates(
-      context,
-      prepared.flatMap((batch) => unpack(account(context, batch))),
-    );
+    const prepared = deliveries.map(({ source, batch }) => preparer.batch(batch, { name: source.name, live: true }));
+    const posts = PostBatch.join(prepared.map((batch) => account(context, batch)));
+    await dropDuplicates(context, posts);
     const corrections = prepared.flatMap((batch) => batch.corrections);
     if (
-      posts.length > 0 ||
+      posts.count > 0 ||
       corrections.length > 0 ||
       deliveries.some(({ batch }) => batch.position !== undefined || batch.gaps?.length)
     ) {
@@ -80,7 +78,10 @@ export async function collect(sources: readonly Source[], context: IntakeContext
     for (let deliveries = await mailbox.take(); deliveries.length > 0; deliveries = await mailbox.take()) {
       const started = Date.now();
       await storeAll(deliveries);
-      if (running > 0 && !mailbox.full) await sleep(started + GATHER_MS - Date.now(), signal);
+      const took = Date.now() - started;
+      // Some rest always follows, or these posts' scores would have to wait behind the next batch.
+      const rest = Math.max(GATHER_MS - took, Math.min(took, GATHER_MS) / 2);
+      if (running > 0 && !mailbox.full) await sleep(rest, signal);
     }
   } finally {
     abandoned.abort();

@@ -1,5 +1,5 @@
 import { SECOND, sleep } from '../common/time.js';
-import type { PackedPost } from './packed-posts.js';
+import type { PostBatch } from './post-batch.js';
 
 const TICK_MS = 100;
 /** A quiet stretch of a file is skipped after this long, so that one stray date does not stall the replay. */
@@ -11,21 +11,22 @@ export class Pace {
 
   constructor(private readonly speed: number) {}
 
-  async *slices(posts: readonly PackedPost[], signal: AbortSignal): AsyncGenerator<PackedPost[]> {
+  async *slices(posts: PostBatch, signal: AbortSignal): AsyncGenerator<PostBatch> {
+    const { times } = posts;
     let start = 0;
-    for (let first = posts[0]; first; first = posts[start]) {
+    for (let first = times[0]; first !== undefined; first = times[start]) {
       const wait = this.untilDue(first);
       if (wait > 0) await sleep(Math.min(Math.max(wait, TICK_MS), LONGEST_WAIT_MS), signal);
       if (signal.aborted) return;
-      if (wait > LONGEST_WAIT_MS) this.origin = { postTime: first.time, clock: Date.now() };
+      if (wait > LONGEST_WAIT_MS) this.origin = { postTime: first, clock: Date.now() };
       let end = start + 1;
-      for (let next = posts[end]; next && this.untilDue(next) <= 0; next = posts[end]) end++;
+      for (let next = times[end]; next !== undefined && this.untilDue(next) <= 0; next = times[end]) end++;
       yield posts.slice(start, end);
       start = end;
     }
   }
 
-  private untilDue({ time }: PackedPost): number {
+  private untilDue(time: number): number {
     this.origin ??= { postTime: time, clock: Date.now() };
     return this.origin.clock + (time - this.origin.postTime) / this.speed - Date.now();
   }

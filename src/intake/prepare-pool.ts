@@ -1,13 +1,17 @@
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { packagePath } from '../common/paths.js';
-import { type JsonLines, parseJsonLines } from '../sources/files/json-lines.js';
+import type { JsonLines } from '../sources/files/json-lines.js';
 import type { PostFilter } from '../sources/source.js';
-import type { Prepare, PreparedBatch } from './prepare.js';
+import { PostBatch } from './post-batch.js';
+import type { PreparedBatch, Preparer } from './prepare.js';
 
 /** Below this much input, starting threads costs more than it saves. */
 const BYTES_WORTH_THREADS = 4 * 2 ** 20;
-const THREADS = Math.min(availableParallelism(), 4);
+const THREADS = Math.min(availableParallelism() - 1, 4);
+/** Enough to keep a thread busy while this one does other work. */
+const PIECES_PER_THREAD = 6;
+const LARGEST_SPARE_BYTES = 2 * 2 ** 20;
 
 interface Lane {
   worker: Worker;
@@ -17,38 +21,56 @@ interface Lane {
 /** Parses and prepares JSON lines on every core. */
 export class PreparePool {
   /** How many pieces to keep under way, so that no thread waits for the next. */
-  readonly depth = 3 * THREADS;
+  readonly depth = 2 * PIECES_PER_THREAD * Math.max(THREADS, 1);
+  /** Whether this thread is free to take the pieces that the others have no room for. */
+  canWorkHere = false;
   private lanes: Lane[] = [];
   private bytesSeen = 0;
+  private readonly spares: ArrayBuffer[] = [];
 
   constructor(
     private readonly filter: PostFilter,
-    private readonly prepareHere: Prepare,
-  ) {}
+    private readonly here: Preparer,
+    /** NaN for a pipe. */
+    totalBytes: number,
+  ) {
+    if (totalBytes >= BYTES_WORTH_THREADS) this.startLanes();
+  }
 
   async prepare(lines: JsonLines): Promise<PreparedBatch> {
     this.bytesSeen += lines.bytes.length;
-    if (THREADS === 1 || this.bytesSeen < BYTES_WORTH_THREADS) {
-      return this.prepareHere(parseJsonLines(lines), { name: lines.origin, live: false });
-    }
-    if (this.lanes.length === 0) this.lanes = Array.from({ length: THREADS }, () => this.startLane());
+    if (this.lanes.length === 0 && this.bytesSeen >= BYTES_WORTH_THREADS) this.startLanes();
+    if (this.lanes.length === 0) return this.here.lines(lines);
     const lane = this.lanes.reduce((best, other) => (other.waiting.length < best.waiting.length ? other : best));
-    // The bytes may be a view of something larger, all of which would be cloned.
-    const bytes = new Uint8Array(lines.bytes);
+    if (this.canWorkHere && lane.waiting.length >= PIECES_PER_THREAD) return this.here.lines(lines);
     return new Promise((resolve, reject) => {
       lane.waiting.push({ resolve, reject });
-      lane.worker.postMessage({ ...lines, bytes }, [bytes.buffer]);
+      const spare = this.spares.pop();
+      lane.worker.postMessage({ lines, spare }, [lines.bytes.buffer as ArrayBuffer, ...(spare ? [spare] : [])]);
     });
+  }
+
+  /** Takes back the memory of a batch that is no longer needed, as collecting it would cost a full pass of the heap. */
+  recycle({ posts }: PreparedBatch): void {
+    const buffer = posts.lines.bytes.buffer as ArrayBuffer;
+    const isUsual = posts.count > 0 && buffer.byteLength <= LARGEST_SPARE_BYTES;
+    if (isUsual && this.spares.length < 2 * this.depth) this.spares.push(buffer);
   }
 
   async close(): Promise<void> {
     await Promise.all(this.lanes.splice(0).map(({ worker }) => worker.terminate()));
   }
 
+  private startLanes(): void {
+    this.lanes = Array.from({ length: THREADS }, () => this.startLane());
+  }
+
   private startLane(): Lane {
     const worker = new Worker(packagePath('dist/intake/prepare-worker.js'), { workerData: this.filter, execArgv: [] });
     const lane: Lane = { worker, waiting: [] };
-    worker.on('message', (batch: PreparedBatch) => lane.waiting.shift()?.resolve(batch));
+    worker.on('message', (batch: PreparedBatch) =>
+      lane.waiting.shift()?.resolve({ ...batch, posts: PostBatch.revive(batch.posts) }),
+    );
     worker.on('error', (error) => {
       this.lanes = this.lanes.filter((other) => other !== lane);
       for (const { reject } of lane.waiting.splice(0)) reject(error);

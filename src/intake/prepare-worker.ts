@@ -1,10 +1,18 @@
+import { constants, getPriority, setPriority } from 'node:os';
 import { parentPort, workerData } from 'node:worker_threads';
-import { type JsonLines, parseJsonLines } from '../sources/files/json-lines.js';
-import { createPrepare } from './prepare.js';
+import type { JsonLines } from '../sources/files/json-lines.js';
+import { Preparer } from './prepare.js';
 
-const prepare = createPrepare(workerData);
+// The store's writer sets the pace, so it goes first when the cores are all busy. Only on Linux is this for one thread.
+try {
+  if (process.platform === 'linux') setPriority(Math.min(getPriority() + 5, constants.priority.PRIORITY_LOW));
+} catch {
+  // A sandbox may forbid it, which costs only a little speed.
+}
 
-parentPort?.on('message', (lines: JsonLines) => {
-  const prepared = prepare(parseJsonLines(lines), { name: lines.origin, live: false });
-  parentPort?.postMessage(prepared, [prepared.packed.buffer as ArrayBuffer]);
+const preparer = new Preparer(workerData);
+
+parentPort?.on('message', ({ lines, spare }: { lines: JsonLines; spare?: ArrayBuffer }) => {
+  const prepared = preparer.lines(lines, spare);
+  parentPort?.postMessage(prepared, [prepared.posts.lines.bytes.buffer as ArrayBuffer]);
 });

@@ -1,18 +1,20 @@
 import { toJson } from '../common/json.js';
 import { extractHashtags, extractMentions } from '../post/entities.js';
 import { type Correction, DEFAULT_NETWORK, type Post } from '../post/post.js';
+import { type JsonLines, parseJsonLines } from '../sources/files/json-lines.js';
 import { languageOf } from '../sources/shapes/language.js';
 import type { FilterLevel, PostFilter, Reject, SourceBatch, SourcePost } from '../sources/source.js';
+import { postIdentity } from '../store/seen.js';
 import { liveTime, savedTime } from './event-time.js';
 import { loadLanguageDetector } from './language.js';
 import { estimateCountry } from './location/index.js';
-import { PostPacker } from './packed-posts.js';
 import { compilePhrases } from './phrases.js';
+import { PostBatch } from './post-batch.js';
+import { TidyLines } from './tidy-lines.js';
 
 /** A source's batch after the steps that need no other post. */
 export interface PreparedBatch {
-  /** See `packed-posts.ts`. */
-  packed: Uint8Array;
+  posts: PostBatch;
   /** Posts found, whether kept or filtered. */
   read: number;
   filtered: number;
@@ -20,52 +22,89 @@ export interface PreparedBatch {
   rejects: Reject[];
 }
 
-export type Prepare = (batch: SourceBatch, origin: { name: string; live: boolean }) => PreparedBatch;
+interface Origin {
+  name: string;
+  live: boolean;
+}
+
+/** The posts of one batch so far. */
+interface Progress {
+  origin: Origin;
+  now: number;
+  posts: PostBatch;
+  filtered: number;
+  undated: Reject[];
+}
 
 const LEVELS: readonly FilterLevel[] = ['none', 'low', 'medium'];
 
-/** Filters posts, repairs their times, fills in what they lack, and packs them. */
-export function createPrepare(filter: PostFilter): Prepare {
-  const detectLanguage = loadLanguageDetector();
-  const matchesPhrases = filter.track.length > 0 ? compilePhrases(filter.track) : undefined;
-  const languages = new Set(filter.languages);
-  const leastLevel = LEVELS.indexOf(filter.level);
+/** Filters posts, repairs their times, fills in what they lack, and writes them as JSON. */
+export class Preparer {
+  private readonly detectLanguage = loadLanguageDetector();
+  private readonly matchesPhrases: PostFilter['matches'];
+  private readonly languages: ReadonlySet<string>;
+  private readonly leastLevel: number;
+
+  constructor({ track, languages, level }: PostFilter) {
+    this.matchesPhrases = track.length > 0 ? compilePhrases(track) : undefined;
+    this.languages = new Set(languages);
+    this.leastLevel = LEVELS.indexOf(level);
+  }
+
+  batch(batch: SourceBatch, origin: Origin): PreparedBatch {
+    const progress = begin(origin, 1024 * batch.posts.length);
+    for (const post of batch.posts) this.add(progress, post);
+    return finish(progress, batch);
+  }
+
+  /** The posts are written to `spare` if there is one. */
+  lines(lines: JsonLines, spare?: ArrayBuffer): PreparedBatch {
+    const progress = begin({ name: lines.origin, live: false }, spare ?? Math.ceil(1.2 * lines.bytes.length));
+    const takesAsWritten = !this.matchesPhrases && this.languages.size === 0 && !lines.options?.columns;
+    const bytes = Buffer.from(lines.bytes.buffer, lines.bytes.byteOffset, lines.bytes.length);
+    const tidy = takesAsWritten ? TidyLines.of(bytes, progress.now) : undefined;
+    const rest = parseJsonLines(lines, {
+      takeLine: (start, end) => tidy?.take(start, end, progress.posts) ?? false,
+      takePost: (post) => this.add(progress, post),
+    });
+    return finish(progress, rest);
+  }
+
+  private add(progress: Progress, post: SourcePost): void {
+    const { origin, now } = progress;
+    const time = origin.live ? liveTime(post, now) : savedTime(post, now);
+    if (time === undefined) {
+      const cause = `Its date is ${post.CreatedAt > now ? 'in the future' : 'before 1970'}.`;
+      progress.undated.push({ origin: origin.name, cause, content: toJson(post) });
+    } else if (this.admit(post)) {
+      const record = toRawPost(post, time);
+      progress.posts.add(time, postIdentity(record.Network ?? DEFAULT_NETWORK, record.Id), toJson(record));
+    } else progress.filtered++;
+  }
 
   // Cheap tests go first, as a firehose is mostly thrown away. A post with no level cannot be judged, and is kept.
-  function admit(post: SourcePost): boolean {
-    if (post.FilterLevel && LEVELS.indexOf(post.FilterLevel) < leastLevel) return false;
+  private admit(post: SourcePost): boolean {
+    if (post.FilterLevel && LEVELS.indexOf(post.FilterLevel) < this.leastLevel) return false;
     if (post.HashtagEntities === undefined) post.HashtagEntities = extractHashtags(post.Text).map((Text) => ({ Text }));
     if (post.UserMentionEntities === undefined) {
       post.UserMentionEntities = extractMentions(post.Text).map((ScreenName) => ({ ScreenName }));
     }
-    if (matchesPhrases && !matchesPhrases(post)) return false;
-    post.Lang ||= detectLanguage(post.Text);
-    return languages.size === 0 || languages.has(languageOf(post.Lang) ?? 'und');
+    if (this.matchesPhrases && !this.matchesPhrases(post)) return false;
+    post.Lang ||= this.detectLanguage(post.Text);
+    return this.languages.size === 0 || this.languages.has(languageOf(post.Lang) ?? 'und');
   }
+}
 
-  return ({ posts, corrections = [], rejects = [] }, origin) => {
-    const now = Date.now();
-    const packer = new PostPacker(1024 * (posts.length + 4));
-    const undated: Reject[] = [];
-    for (const post of posts) {
-      const time = origin.live ? liveTime(post, now) : savedTime(post, now);
-      if (time === undefined) {
-        const cause = `Its date is ${post.CreatedAt > now ? 'in the future' : 'before 1970'}.`;
-        undated.push({ origin: origin.name, cause, content: toJson(post) });
-      } else if (admit(post)) {
-        const record = toRawPost(post, time);
-        packer.add(time, record.Network ?? DEFAULT_NETWORK, record.Id, toJson(record));
-      }
-    }
-    const read = posts.length - undated.length;
-    return {
-      packed: packer.packed,
-      read,
-      filtered: read - packer.count,
-      corrections,
-      rejects: rejects.concat(undated),
-    };
-  };
+function begin(origin: Origin, room: number | ArrayBuffer): Progress {
+  return { origin, now: Date.now(), posts: new PostBatch(room), filtered: 0, undated: [] };
+}
+
+function finish(
+  { posts, filtered, undated }: Progress,
+  { corrections = [], rejects = [] }: SourceBatch,
+): PreparedBatch {
+  const read = posts.count + filtered;
+  return { posts, read, filtered, corrections, rejects: rejects.concat(undated) };
 }
 
 // Null fields are left out, as they mean the same and are cheaper to write and to read.

@@ -1,110 +1,129 @@
 import { join } from 'node:path';
-import { setTimeout as delay } from 'node:timers/promises';
 import { allOrFirstError } from '../common/promises.js';
-import type { Settings } from '../common/settings.js';
 import type { Correction } from '../post/post.js';
-import type { Input } from '../sources/files/index.js';
 import { explainStoreFailure } from '../store/failures.js';
+import { BatchPair } from './batch-pair.js';
+import type { FileReader } from './file-reader.js';
 import { account, dropDuplicates, type IntakeContext, storeNewCorrections, storePosts } from './intake.js';
 import { Pace } from './pace.js';
-import { type PackedPost, unpack } from './packed-posts.js';
-import { readFiles } from './read-files.js';
+import { PostBatch } from './post-batch.js';
+import type { PreparedBatch } from './prepare.js';
 import { TimeOrder } from './time-order.js';
 
 export interface ReplayOptions {
-  inputs: readonly Input[];
+  reader: FileReader;
   order: 'time' | 'arrival';
   /** A multiple of the posts' own pace. Without it they go as fast as they can. */
   speed: number | undefined;
-  settings: Settings;
 }
+
+type StoreFresh = (posts: PostBatch) => Promise<void>;
+type Reading = AsyncIterable<PreparedBatch[]>;
 
 /**
  * Stores saved posts. It keeps no position: the order is the same every time and stored posts are skipped as
  * duplicates, so running the same input again carries on exactly where a killed run stopped.
  */
-export async function replay(options: ReplayOptions, context: IntakeContext): Promise<void> {
-  const pace = options.speed === undefined ? undefined : new Pace(options.speed);
-  let begun = options.order === 'arrival';
+export async function replay({ reader, order, speed }: ReplayOptions, context: IntakeContext): Promise<void> {
+  const pace = speed === undefined ? undefined : new Pace(speed);
+  let begun = order === 'arrival';
 
-  async function storeFresh(posts: readonly PackedPost[]): Promise<void> {
-    if (!posts[0]) return;
-    if (!begun) await context.engine.beginReplay(posts[0].time);
+  async function storeFresh(posts: PostBatch): Promise<void> {
+    const [first] = posts.times;
+    if (first === undefined) return;
+    if (!begun) await context.engine.beginReplay(first);
     begun = true;
     for await (const slice of pace?.slices(posts, context.signal) ?? [posts]) await storePosts(context, slice);
   }
 
   context.monitor.progress = { phase: 'reading', fraction: 0 };
   try {
-    await (options.order === 'time' ? inTimeOrder : inArrivalOrder)(options, context, storeFresh);
+    const mustSort = order === 'time' && !(await reader.isOrdered);
+    const reading = reader.batches(context.store, mustSort ? 'reading' : 'replaying');
+    if (order === 'arrival') await playAsRead(reading, context, storeFresh);
+    else await play(mustSort ? sort(reading, context) : gather(reading, context), context, storeFresh);
+  } catch (error) {
+    throw explainStoreFailure(error, context.store.folder);
   } finally {
     context.monitor.progress = null;
   }
 }
 
-type StoreFresh = (posts: readonly PackedPost[]) => Promise<void>;
+const correctionsOf = (batches: readonly PreparedBatch[]): Correction[] =>
+  batches.flatMap(({ corrections }) => corrections);
 
-async function inArrivalOrder(
-  { inputs, settings }: ReplayOptions,
-  context: IntakeContext,
-  storeFresh: StoreFresh,
-): Promise<void> {
-  for await (const batches of readFiles(inputs, settings, context)) {
-    const posts = batches.flatMap((batch) => unpack(account(context, batch)));
-    await storeNewCorrections(
-      context,
-      batches.flatMap(({ corrections }) => corrections),
-    );
-    for (let start = 0; start < posts.length && !context.signal.aborted; start += context.batchSize) {
-      await storeFresh(await dropDuplicates(context, posts.slice(start, start + context.batchSize)));
+/** Stores whatever is ready at once, as a pipe may be slow to give more. */
+async function playAsRead(reading: Reading, context: IntakeContext, storeFresh: StoreFresh): Promise<void> {
+  for await (const batches of reading) {
+    const posts = PostBatch.join(batches.map((batch) => account(context, batch)));
+    await storeNewCorrections(context, correctionsOf(batches));
+    for (let start = 0; start < posts.count && !context.signal.aborted; start += context.batchSize) {
+      const part = posts.slice(start, start + context.batchSize);
+      await dropDuplicates(context, part);
+      await storeFresh(part);
     }
   }
+}
+
+/** While DuckDB stores one batch, this thread makes the next and finds its duplicates. */
+async function play(batches: AsyncGenerator<PostBatch>, context: IntakeContext, storeFresh: StoreFresh): Promise<void> {
+  async function next(beingStored?: PostBatch): Promise<PostBatch | undefined> {
+    const { done, value: posts } = await batches.next();
+    if (done) return undefined;
+    await dropDuplicates(context, posts, beingStored);
+    return posts;
+  }
+
+  try {
+    for (let posts = await next(); posts && !context.signal.aborted; ) {
+      [, posts] = await allOrFirstError([storeFresh(posts), next(posts)]);
+    }
+  } finally {
+    await batches.return(undefined);
+  }
+}
+
+/** Full batches of posts that are in order already. */
+async function* gather(reading: Reading, context: IntakeContext): AsyncGenerator<PostBatch> {
+  const pair = new BatchPair(context.batchSize);
+  for await (const batches of reading) {
+    await storeNewCorrections(context, correctionsOf(batches));
+    for (const batch of batches) {
+      const posts = account(context, batch);
+      for (let first = 0; first < posts.count; ) {
+        const end = Math.min(first + pair.room, posts.count);
+        pair.filling.addRange(posts, first, end);
+        first = end;
+        if (pair.room > 0) continue;
+        yield pair.filling;
+        pair.turn();
+      }
+    }
+  }
+  if (pair.filling.count > 0) yield pair.filling;
 }
 
 const CORRECTIONS_AT_ONCE = 50_000;
 
-async function inTimeOrder(
-  { inputs, settings }: ReplayOptions,
-  context: IntakeContext,
-  storeFresh: StoreFresh,
-): Promise<void> {
-  const { store, signal } = context;
-  const sorter = new TimeOrder(join(store.scratchFolder, 'time-order'));
+async function* sort(reading: Reading, context: IntakeContext): AsyncGenerator<PostBatch> {
+  const sorter = new TimeOrder(join(context.store.scratchFolder, 'time-order'));
   try {
     let corrections: Correction[] = [];
-    for await (const batches of readFiles(inputs, settings, context)) {
+    for await (const batches of reading) {
       for (const batch of batches) sorter.add(account(context, batch));
-      corrections = corrections.concat(...batches.map((batch) => batch.corrections));
+      corrections = corrections.concat(correctionsOf(batches));
       if (corrections.length >= CORRECTIONS_AT_ONCE) await storeNewCorrections(context, corrections.splice(0));
     }
-    if (signal.aborted) return;
+    if (context.signal.aborted) return;
     await storeNewCorrections(context, corrections);
 
-    await playSorted(sorter, context, storeFresh);
-  } catch (error) {
-    throw explainStoreFailure(error, store.folder);
+    let played = 0;
+    for await (const posts of sorter.batches(context.batchSize)) {
+      context.monitor.progress = { phase: 'replaying', fraction: played / sorter.count };
+      played += posts.count;
+      yield posts;
+    }
   } finally {
     sorter.close();
-  }
-}
-
-/** While DuckDB stores one batch, this thread merges the next and finds its duplicates. */
-async function playSorted(sorter: TimeOrder, context: IntakeContext, storeFresh: StoreFresh): Promise<void> {
-  const batches = sorter.batches(context.batchSize);
-  let played = 0;
-
-  async function next(beingStored: readonly PackedPost[]): Promise<PackedPost[] | undefined> {
-    // This lets the other batch reach DuckDB first.
-    if (beingStored.length > 0) await delay(1);
-    const { done, value } = batches.next();
-    if (done) return undefined;
-    context.monitor.progress = { phase: 'replaying', fraction: played / sorter.count };
-    const posts = unpack(value);
-    played += posts.length;
-    return dropDuplicates(context, posts, beingStored);
-  }
-
-  for (let posts = await next([]); posts && !context.signal.aborted; ) {
-    [, posts] = await allOrFirstError([storeFresh(posts), next(posts)]);
   }
 }

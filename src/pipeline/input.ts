@@ -4,6 +4,7 @@ import type { Log } from '../common/monitor.js';
 import { ONCE } from '../common/run-settings.js';
 import type { Settings } from '../common/settings.js';
 import { collect } from '../intake/collect.js';
+import { FileReader } from '../intake/file-reader.js';
 import type { IntakeContext } from '../intake/intake.js';
 import { compilePhrases, splitPhrases } from '../intake/phrases.js';
 import { replay } from '../intake/replay.js';
@@ -16,10 +17,13 @@ import { readPosition } from '../store/positions.js';
 import { hasSeenAny } from '../store/seen.js';
 import type { Store } from '../store/store.js';
 import { FILTER_LEVEL, LANG, ORDER, SOURCE, SPEED, TRACK } from './settings.js';
+import type { WorkspaceContext } from './workspace.js';
 
 /** What a run will read: the files first, then the live sources. */
 export interface InputPlan {
   files: Input[];
+  /** Undefined without files. It is already at work, and must be closed. */
+  reader: FileReader | undefined;
   sources: Source[];
   filter: PostFilter;
   /** The user named no input, so the synthetic stream stands in. */
@@ -30,8 +34,7 @@ export interface InputPlan {
 export async function planInput(
   paths: string[],
   ownSources: readonly Source[],
-  settings: Settings,
-  log: Log,
+  { settings, monitor, signal }: WorkspaceContext,
 ): Promise<InputPlan> {
   const filter = readFilter(settings);
   const given = [...new Set(settings.get(SOURCE))];
@@ -39,8 +42,10 @@ export async function planInput(
   const sources = [...ownSources];
   const matches = filter.track.length > 0 ? compilePhrases(filter.track) : undefined;
   for (const spec of byDefault ? [SYNTHETIC_NETWORK] : given)
-    sources.push(await createSource(spec, { filter: { ...filter, matches }, settings, log }));
-  return { files: paths.length > 0 ? await listInputs(paths) : [], sources, filter, byDefault };
+    sources.push(await createSource(spec, { filter: { ...filter, matches }, settings }));
+  const files = await listInputs(paths);
+  const reader = files.length > 0 ? new FileReader(files, { settings, monitor, filter, signal }) : undefined;
+  return { files, reader, sources, filter, byDefault };
 }
 
 function readFilter(settings: Settings): PostFilter {
@@ -82,14 +87,18 @@ export async function fitToFolder(plan: InputPlan, store: Store, log: Log): Prom
 }
 
 /** Resolves when the input has ended, or the run is stopped. */
-export async function ingest({ files, sources }: InputPlan, settings: Settings, context: IntakeContext): Promise<void> {
+export async function ingest(
+  { files, reader, sources }: InputPlan,
+  settings: Settings,
+  context: IntakeContext,
+): Promise<void> {
   await context.engine.beginInput?.();
-  if (files.length > 0) {
+  if (reader) {
     context.monitor.input = 'replay';
     // Sorting has to wait for the end of the input, which a pipe may never reach.
     const endless = !settings.get(ONCE) && files.some(({ path }) => path === '-') && !fstatSync(0).isFile();
     const order = settings.get(ORDER) ?? (endless ? 'arrival' : 'time');
-    await replay({ inputs: files, order, speed: settings.get(SPEED), settings }, context);
+    await replay({ reader, order, speed: settings.get(SPEED) }, context);
   }
   if (sources.length > 0 && !context.signal.aborted) {
     context.monitor.input = 'live';

@@ -21,7 +21,7 @@ import { chooseDataFolder } from './data-location.js';
 import { fitToFolder, type InputPlan, ingest, planInput } from './input.js';
 import { type JobContext, startJobs } from './jobs.js';
 import { countLateRows } from './late-rows.js';
-import { chooseRoles } from './roles.js';
+import { chooseRoles, type Role } from './roles.js';
 import {
   BATCH_SIZE,
   ENGINE,
@@ -61,10 +61,22 @@ export interface RunContext extends WorkspaceContext {
 
 /** The main job. Resolves when it is stopped, or with `once` when the input ends. */
 export async function runMainJob(context: RunContext): Promise<RunSummary> {
-  const { settings, monitor, sources = [] } = context;
+  const { settings, sources = [] } = context;
   const roles = chooseRoles(settings);
   const paths = context.paths?.length ? [...context.paths] : settings.get(INPUT);
-  const input = roles.has('ingest') ? await planInput(paths, sources, settings, monitor.log) : undefined;
+  const input = roles.has('ingest') ? await planInput(paths, sources, context) : undefined;
+  try {
+    return await runPlanned(context, { roles, paths, input });
+  } finally {
+    await input?.reader?.close();
+  }
+}
+
+async function runPlanned(
+  context: RunContext,
+  { roles, paths, input }: { roles: ReadonlySet<Role>; paths: string[]; input: InputPlan | undefined },
+): Promise<RunSummary> {
+  const { settings, monitor, sources = [] } = context;
   const sinks = [...(context.sinks ?? [])];
   for (const spec of roles.has('sinks') ? settings.get(SINK) : [])
     sinks.push(await createSink(spec, { settings, log: monitor.log }));

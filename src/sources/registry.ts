@@ -1,5 +1,4 @@
 import { UsageError } from '../common/errors.js';
-import type { Log } from '../common/monitor.js';
 import type { Setting } from '../common/setting.js';
 import type { Settings } from '../common/settings.js';
 import { bluesky } from './bluesky/index.js';
@@ -27,10 +26,7 @@ const KINDS = new Map<string, SourceKind>([
 export const SOURCE_SETTINGS: Setting<unknown>[] = [...new Set([...KINDS.values()].flatMap((kind) => kind.settings))];
 
 /** Makes the source that `KIND[:TARGET]` names. It checks its settings now, and connects when it is read. */
-export async function createSource(
-  spec: string,
-  options: { filter: PostFilter; settings: Settings; log: Log },
-): Promise<Source> {
+export async function createSource(spec: string, options: { filter: PostFilter; settings: Settings }): Promise<Source> {
   const [name = '', ...rest] = spec.split(':');
   const kind = KINDS.get(name);
   if (!kind) {

@@ -1,5 +1,6 @@
 import type { Json } from '../common/json.js';
 import type { Log, ReportStatus } from '../common/monitor.js';
+import type { Reject } from '../common/reject.js';
 import type { Setting } from '../common/setting.js';
 import type { Settings } from '../common/settings.js';
 import type { Correction, Post } from '../post/post.js';
@@ -15,14 +16,7 @@ export interface SourcePost extends Post {
   FilterLevel?: FilterLevel;
 }
 
-/** Input that could not be read as a post. It is kept in the rejects file. */
-export interface Reject {
-  /** The file or source. */
-  origin: string;
-  line?: number;
-  cause: string;
-  content: string;
-}
+export type { Reject };
 
 /** A period in which a source collected nothing and could not catch up. */
 export interface Gap {
@@ -72,5 +66,5 @@ export interface PostFilter {
 /** A kind of source that `--source KIND[:TARGET]` can name. */
 export interface SourceKind {
   settings: readonly Setting<unknown>[];
-  create(options: { target: string | undefined; filter: PostFilter; settings: Settings; log: Log }): Source;
+  create(options: { target: string | undefined; filter: PostFilter; settings: Settings }): Source;
 }

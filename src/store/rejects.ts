@@ -3,15 +3,8 @@ import { appendFileSync, closeSync, existsSync, fstatSync, openSync, readSync } 
 import { join } from 'node:path';
 import { toJson } from '../common/json.js';
 import type { Monitor } from '../common/monitor.js';
+import type { Reject } from '../common/reject.js';
 import { explainStoreFailure } from './failures.js';
-
-export interface RejectedRow {
-  /** The file, source or sink. */
-  origin: string;
-  line?: number;
-  cause: string;
-  content: string;
-}
 
 const REMEMBERED_BYTES = 16 * 2 ** 20;
 const REMEMBERED_LINES = 200_000;
@@ -29,7 +22,7 @@ export class RejectsFile {
     this.path = join(folder, 'rejects.jsonl');
   }
 
-  add(rejects: readonly RejectedRow[]): void {
+  add(rejects: readonly Reject[]): void {
     if (rejects.length === 0) return;
     this.monitor.counts.rejected += rejects.length;
     try {

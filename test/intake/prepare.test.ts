@@ -1,16 +1,13 @@
 import { expect, test } from 'vitest';
-import { toRawRecords, unpack } from '../../src/intake/packed-posts.js';
-import { createPrepare } from '../../src/intake/prepare.js';
+import { Preparer } from '../../src/intake/prepare.js';
 import { post, T0 } from '../support/fixtures.js';
 
 function prepare(posts, { live = false, ...filter } = {}) {
-  const prepared = createPrepare({ track: [], languages: [], level: 'none', ...filter })(
+  const prepared = new Preparer({ track: [], languages: [], level: 'none', ...filter }).batch(
     { posts },
     { name: 'test', live },
   );
-  const lines = toRawRecords(unpack(Buffer.from(prepared.packed)))
-    .lines.toString()
-    .split('\n');
+  const lines = prepared.posts.toRawRecords().lines.toString().split('\n');
   return { ...prepared, posts: lines.slice(0, -1).map((line) => JSON.parse(line)) };
 }
 

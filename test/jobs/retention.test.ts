@@ -51,7 +51,7 @@ it('goes by the newest post, not the calendar, through streams, windows and book
       [5, 'sent'],
     ]) {
       const time = T0 + day * DAY;
-      await markSeen(transaction, [`x ${day}`], time);
+      await markSeen(transaction, `x ${day}`, time);
       await transaction.run(`
         INSERT INTO warble.gaps VALUES ('x', ${time}, ${time}, 'down');
         INSERT INTO warble.alerts VALUES ('${day}', 'spike', 'sun', ${time}, ${time}, 2, 1, 'Up');
@@ -143,7 +143,7 @@ it("does not replace a sink's whole window with the part that an old file begins
 
 it('bounds the memory of duplicates in a process that stores no posts', async () => {
   const { store, monitor, values } = await openBench('');
-  for (const day of [0, 6]) await store.write((transaction) => markSeen(transaction, [`x ${day}`], T0 + day * DAY));
+  for (const day of [0, 6]) await store.write((transaction) => markSeen(transaction, `x ${day}`, T0 + day * DAY));
   const job = startRetention({ store, monitor, settings: new Settings({ retain: '2d' }) });
   await job.drain().finally(() => job.stop());
   expect(await values('SELECT time FROM warble.seen')).toEqual([[T0 + 6 * DAY]]);

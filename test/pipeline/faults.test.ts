@@ -3,10 +3,11 @@ import { chmodSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { packagePath } from '../../src/common/paths.js';
+import { PostGenerator } from '../../src/sources/synthetic/generator.js';
 import { query, runOnce, startWarble, warble } from '../support/cli.js';
-import { jsonLines, post, tempFile, tempFolder } from '../support/fixtures.js';
+import { jsonLines, post, T0, tempFile, tempFolder } from '../support/fixtures.js';
 import { seededRandom } from '../support/random.js';
 import { fingerprints } from '../support/tables.js';
 import { untidyPosts } from '../support/untidy-posts.js';
@@ -18,12 +19,16 @@ const file = tempFile('posts.jsonl', jsonLines(untidyPosts(6000)));
 const inSmallBatches = (data) => ['run', file, '--once', '--batch-size', '200', '--data', data];
 const unbroken = {};
 
-beforeAll(async () => {
+async function runUnbroken(args) {
   const data = tempFolder();
   const started = Date.now();
-  expect((await warble(inSmallBatches(data))).stdout).toMatch(/6,000 stored, 120 duplicates, 0 filtered, 83 deleted/);
-  unbroken.ms = Date.now() - started;
-  unbroken.tables = await fingerprints(data);
+  const { stdout } = await warble(args(data));
+  return { stdout, ms: Date.now() - started, tables: await fingerprints(data) };
+}
+
+beforeAll(async () => {
+  Object.assign(unbroken, await runUnbroken(inSmallBatches));
+  expect(unbroken.stdout).toMatch(/6,000 stored, 120 duplicates, 0 filtered, 83 deleted/);
 });
 
 function expectClearFailure({ code, stderr }, message) {
@@ -32,22 +37,26 @@ function expectClearFailure({ code, stderr }, message) {
   expect(code).toBe(1);
 }
 
-test(`${KILLS} kills at random moments leave the tables of an unbroken run`, { timeout: 0 }, async () => {
-  const random = seededRandom(KILLS);
+async function expectToSurviveKills(count, args, expected) {
+  const random = seededRandom(count);
   // Each folder takes kills until a run gets to its end, so every stage is hit, from start-up and migration on.
-  for (let kills = 0; kills < KILLS; ) {
+  for (let kills = 0; kills < count; ) {
     const data = tempFolder();
     for (let ended = false; !ended; ) {
-      const run = startWarble(inSmallBatches(data));
-      if (kills < KILLS) await Promise.race([delay(random() * 0.6 * unbroken.ms), run.exited]);
-      const { code, stderr } = await (kills < KILLS ? run.stop('SIGKILL') : run.exited);
+      const run = startWarble(args(data));
+      if (kills < count) await Promise.race([delay(random() * 0.6 * expected.ms), run.exited]);
+      const { code, stderr } = await (kills < count ? run.stop('SIGKILL') : run.exited);
       ended = run.child.signalCode !== 'SIGKILL';
       if (ended) expect(code, stderr).toBe(0);
       else kills++;
     }
-    expect(await fingerprints(data)).toEqual(unbroken.tables);
+    expect(await fingerprints(data)).toEqual(expected.tables);
   }
-});
+}
+
+test(`${KILLS} kills at random moments leave the tables of an unbroken run`, { timeout: 0 }, () =>
+  expectToSurviveKills(KILLS, inSmallBatches, unbroken),
+);
 
 test.runIf(posix).each(['SIGINT', 'SIGTERM'])(
   '%s ends the run cleanly, with all that it says it stored',
@@ -64,22 +73,34 @@ test.runIf(posix).each(['SIGINT', 'SIGTERM'])(
 );
 
 // A limit on file size fails writes as a full disk does, and needs no privileges.
-test.runIf(posix).each([64, 1024, 4608])('a disk that is full after %i kB loses nothing', async (kilobytes) => {
+async function expectToSurviveFullDisk(kilobytes, args, expected) {
   const data = tempFolder();
-  const limited = [
-    '-c',
-    `trap '' XFSZ; ulimit -f ${kilobytes}; exec "$@"`,
-    'bash',
-    process.execPath,
-    packagePath('dist/cli/main.js'),
-  ];
-  const { status, stderr } = spawnSync('bash', [...limited, ...inSmallBatches(data)], {
-    encoding: 'utf8',
-    cwd: tempFolder(),
-  });
+  const script = `trap '' XFSZ; ulimit -f ${kilobytes}; exec "$@"`;
+  const command = ['-c', script, 'bash', process.execPath, packagePath('dist/cli/main.js'), ...args(data)];
+  const { status, stderr } = spawnSync('bash', command, { encoding: 'utf8', cwd: tempFolder() });
   expectClearFailure({ code: status, stderr }, /disk .* is full/);
-  await runOnce([file, '--data', data]);
-  expect(await fingerprints(data)).toEqual(unbroken.tables);
+  expect((await warble(args(data))).code).toBe(0);
+  expect(await fingerprints(data)).toEqual(expected.tables);
+}
+
+test.runIf(posix).each([64, 1024, 4608])('a disk that is full after %i kB loses nothing', (kilobytes) =>
+  expectToSurviveFullDisk(kilobytes, inSmallBatches, unbroken),
+);
+
+// These go straight into the database file, where small ones go to its log.
+describe('large batches', () => {
+  const { posts } = new PostGenerator(9).generate({ from: T0, to: T0 + 3_600_000, rate: 15 });
+  const large = tempFile('large.jsonl', jsonLines(posts));
+  const args = (data) => ['run', large, '--once', '--batch-size', '17000', '--data', data];
+  const expected = {};
+
+  beforeAll(async () => {
+    expect(posts.length).toBeGreaterThan(3 * 17_000);
+    Object.assign(expected, await runUnbroken(args));
+  });
+
+  test('survive kills', { timeout: 0 }, () => expectToSurviveKills(Math.ceil(KILLS / 2), args, expected));
+  test.runIf(posix)('survive a full disk', () => expectToSurviveFullDisk(20_000, args, expected));
 });
 
 async function smallFolder() {

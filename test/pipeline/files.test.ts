@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { PostGenerator } from '../../src/sources/synthetic/generator.js';
 import { query, runOnce, startWarble, warble, warbleJson } from '../support/cli.js';
 import { jsonLines, post, T0, tempFile, tempFolder } from '../support/fixtures.js';
 import { describeWithShared, sharedPath } from '../support/shared.js';
@@ -43,6 +44,24 @@ test('a file is counted, scored and stored, and a second run changes nothing', a
   expect(rejects).toEqual([
     { origin: file, line: 5, cause: expect.any(String), content: expect.stringContaining('cut') },
   ]);
+});
+
+test('a large file gives the same tables in time order, where it is neither sorted nor parsed, as in any other', async () => {
+  const { posts } = new PostGenerator(5).generate({ from: T0, to: T0 + 600_000, rate: 15 });
+  const ordered = posts.map(({ CreatedAt, ...fields }, index) => ({ CreatedAt: T0 + 60 * index, ...fields }));
+  const twice = ordered.flatMap((one, index) => (index % 100 === 99 ? [one, one] : [one]));
+  const textFirst = twice.map(({ Text, ...fields }) => ({ Text, ...fields, Extra: 1 }));
+  const results = [];
+  for (const records of [twice, textFirst.reverse()]) {
+    const data = tempFolder();
+    const { stored, duplicates } = await runOnce([postsFile(records), '--data', data, '--batch-size', '1000']);
+    results.push({ stored, duplicates, tables: await fingerprints(data) });
+  }
+
+  // Threads start at 4 MiB.
+  expect(jsonLines(twice).length).toBeGreaterThan(4 * 2 ** 20);
+  expect(results[0]).toMatchObject({ stored: posts.length, duplicates: twice.length - posts.length });
+  expect(results[0]).toEqual(results[1]);
 });
 
 test('a file saved newest first loses nothing, unless it is read in arrival order', async () => {

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { followStore } from '../../src/store/follow.js';
 import { readPosition, savePosition } from '../../src/store/positions.js';
-import { findSeen, markSeen, postIdentity } from '../../src/store/seen.js';
+import { findSeen, idOfIdentity, markSeen, postIdentity } from '../../src/store/seen.js';
 import { Store } from '../../src/store/store.js';
 import { tempFolder } from '../support/fixtures.js';
 
@@ -44,9 +44,58 @@ test('tells posts apart by network and whole id', async () => {
     postIdentity('x', 'a'),
   ];
   await withStore(async (store) => {
-    await store.write((transaction) => markSeen(transaction, [identities[0], identities[2]], 0));
-    expect(await store.read((session) => findSeen(session, identities))).toEqual(new Set([0, 2]));
+    await store.write((transaction) => markSeen(transaction, [identities[0], identities[2]].join('\n'), 0));
+    expect(await store.read((session) => findSeen(session, identities.join('\n')))).toEqual(new Set([0, 2]));
   });
+});
+
+test('an identity gives back its id, and no two posts share one', () => {
+  const names = [
+    ['a b', 'c'],
+    ['a', 'b c'],
+    ['a', 'b%20c'],
+    ['a', '100%\n🐦'],
+  ];
+  const identities = names.map(([network, id]) => postIdentity(network, id));
+  expect(new Set(identities).size).toBe(4);
+  expect(identities.map(idOfIdentity)).toEqual(names.map(([, id]) => id));
+});
+
+test('a position is read back in the transaction that saves it, whatever text it holds', async () => {
+  const position = { cursor: "'; DROP TABLE warble.positions; --\0\u00a0$1" };
+  await withStore(async (store) => {
+    await store.write(async (transaction) => {
+      await savePosition(transaction, "it's", 1);
+      await savePosition(transaction, "it's", position);
+      expect(await readPosition(transaction, "it's")).toEqual(position);
+    });
+    expect(await store.rows('SELECT name FROM warble.positions')).toEqual([{ name: "it's" }]);
+  });
+});
+
+test('a deferred statement that fails undoes its transaction, and no later one', async () => {
+  await withStore(async (store) => {
+    const failing = store.write(async (transaction) => {
+      await savePosition(transaction, 'a', 1);
+      transaction.defer('INSERT INTO nowhere VALUES (1)');
+    });
+    await expect(failing).rejects.toThrow('nowhere');
+    await store.write((transaction) => savePosition(transaction, 'b', 2));
+    expect(await store.rows('SELECT name FROM warble.positions')).toEqual([{ name: 'b' }]);
+  });
+});
+
+test('text is stored without the slow compression methods', async () => {
+  const folder = tempFolder();
+  await withStore(
+    (store) =>
+      store.write((transaction) =>
+        transaction.run("CREATE TABLE t AS SELECT 'text ' || range % 50 AS text FROM range(100000)"),
+      ),
+    folder,
+  );
+  const sql = "SELECT DISTINCT compression FROM pragma_storage_info('t') WHERE segment_type = 'VARCHAR'";
+  expect(await withStore((store) => store.rows(sql), folder)).toEqual([{ compression: 'Uncompressed' }]);
 });
 
 test('refuses a folder of a newer format untouched', async () => {

@@ -63,7 +63,7 @@ export class Publisher {
         input.offsets[partition] = next;
         if (posts.length > 0) input.newest = Math.max(input.newest ?? 0, newest);
         await store.write(async (transaction) => {
-          await markSeen(transaction, identities, newest);
+          await markSeen(transaction, identities.join('\n'), newest);
           await savePosition(transaction, POSITION, input);
         });
       }

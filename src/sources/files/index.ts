@@ -72,7 +72,7 @@ export async function* readInput(
 }
 
 /** Says what an input that has been read, and gave no posts, held instead. */
-export async function explainNoPosts(input: Input, rejects: readonly Reject[]): Promise<WarbleError> {
+export function explainNoPosts(input: Input, rejects: readonly Reject[]): WarbleError {
   const name = displayName(input.path);
   const explain = (found: string, remedy = USUAL_REMEDY): WarbleError =>
     new WarbleError(`Found no posts in ${name}: ${found}.`, remedy);

@@ -31,7 +31,10 @@ export async function* postsInLines(text: Bytes, isLoose: boolean, context: File
     const collector = new Collector(origin, options, temporary);
     const batches = collector.collect(wholeLines(text), ({ bytes, firstLine, isTooLong }) => {
       if (isTooLong) collector.reject(firstLine, TOO_LONG, bytes.toString());
-      else forEachLine(bytes, firstLine, (json, line) => collector.addJson(json, line));
+      else
+        forEachLine(bytes, firstLine, (start, end, line) =>
+          collector.addJson(bytes.toString('utf8', start, end), line),
+        );
     });
     return yield* asContent(batches);
   }

@@ -5,7 +5,7 @@ import { fromWallClock } from '../../formats/time-zones.js';
 import { ROLES } from '../shapes/loose/roles.js';
 import type { ReadOptions } from '../shapes/shape.js';
 
-const COLUMN: Setting<Record<string, string> | undefined> = {
+export const COLUMN: Setting<Record<string, string> | undefined> = {
   name: 'column',
   placeholder: 'FIELD=NAME',
   help: 'The column of a file that holds a field, by name or number, such as text=body',

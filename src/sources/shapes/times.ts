@@ -3,7 +3,7 @@ import { type DateOptions, type DateReading, parseDate } from '../../formats/dat
 import type { Reading } from './shape.js';
 import { unboxed } from './values.js';
 
-const EARLIEST_POST = Date.UTC(1990, 0, 1);
+export const EARLIEST_POST = Date.UTC(1990, 0, 1);
 /** Generous, since a machine's clock can be wrong too. */
 const FURTHEST_AHEAD = 366 * DAY;
 const SNOWFLAKE_EPOCH = 1_288_834_974_657;

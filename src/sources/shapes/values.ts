@@ -6,7 +6,7 @@ import type { Fields, Reading } from './shape.js';
 const NO_FIELDS: Fields = Object.freeze({});
 const NO_ITEMS: readonly unknown[] = Object.freeze([]);
 const LARGEST_COUNT = 2 ** 31 - 1;
-const LONGEST_ID = 512;
+export const LONGEST_ID = 512;
 
 export const fieldsOf = (value: unknown): Fields => (isObject(value) ? value : NO_FIELDS);
 export const itemsOf = (value: unknown): readonly unknown[] => (Array.isArray(value) ? value : NO_ITEMS);

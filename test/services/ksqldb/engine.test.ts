@@ -73,7 +73,7 @@ test('posts that reached Kafka before their position was saved are known at the 
 
   await (await openProcess(env, {}, store)).engine.beginInput();
   const identities = ['2', '3', '4'].map((id) => postIdentity('x', id));
-  expect(await store.read((session) => findSeen(session, identities))).toEqual(new Set([0, 1]));
+  expect(await store.read((session) => findSeen(session, identities.join('\n')))).toEqual(new Set([0, 1]));
 });
 
 test('two members share a backlog, keep it in order, and skip what a killed one had written', async () => {
