@@ -48,9 +48,9 @@ export function gatherLicences(folders) {
   return [heading, ...[...licences].sort()].join('\n');
 }
 
-/** dist/LICENSES.txt, given esbuild's record of the page and the modules that built dist/data. */
-export function licencesFile(page, dataBuilds) {
-  const seen = [...packagesIn(page), ...dataBuilds.flatMap(({ packages }) => packages)];
+/** dist/LICENSES.txt, given esbuild's records of the bundles and the modules that built dist/data. */
+export function licencesFile(bundles, dataBuilds) {
+  const seen = [...bundles.flatMap(packagesIn), ...dataBuilds.flatMap(({ packages }) => packages)];
   const inlined = seen.flatMap((folder) => INLINED[folder] ?? []).map((name) => `node_modules/${name}`);
   return { path: projectPath('dist/LICENSES.txt'), contents: Buffer.from(gatherLicences([...seen, ...inlined])) };
 }

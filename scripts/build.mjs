@@ -1,6 +1,6 @@
-// Compiles src/ to dist/ file by file, and bundles the page. Types are checked by `npm run typecheck`.
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { dirname, join, sep } from 'node:path';
+// Compiles src/ to dist/ file by file, and bundles the command and the page. Types are checked by `npm run typecheck`.
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { licencesFile } from './build-licences.mjs';
@@ -17,10 +17,12 @@ function install({ path, contents }) {
 }
 
 const shared = { format: 'esm', write: false, logLevel: 'error' };
+const BUNDLED = [join('cli', 'main.ts'), join('intake', 'prepare-worker.ts')];
 const node = await build({
   ...shared,
   entryPoints: readdirSync('src', { recursive: true })
     .filter((file) => file.endsWith('.ts') && !file.endsWith('.d.ts') && !file.startsWith(`web${sep}`))
+    .filter((file) => !BUNDLED.includes(file))
     .map((file) => join('src', file)),
   outbase: 'src',
   outdir: 'dist',
@@ -28,6 +30,32 @@ const node = await build({
   target: 'node20',
 });
 node.outputFiles.forEach(install);
+
+// Loading hundreds of small files would be a third of the command's start-up. Chunks lie one folder below dist/, as
+// `packagePath` expects.
+const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+const command = await build({
+  ...shared,
+  entryPoints: BUNDLED.map((file) => join('src', file)),
+  outbase: 'src',
+  outdir: 'dist',
+  chunkNames: 'chunks/[name]-[hash]',
+  platform: 'node',
+  target: 'node20',
+  bundle: true,
+  splitting: true,
+  metafile: true,
+  external: Object.keys(dependencies).filter((name) => name !== '@duckdb/node-api'),
+  // DuckDB's client is CommonJS, and requires its native half.
+  banner: { js: "const require = (await import('node:module')).createRequire(import.meta.url);" },
+});
+command.outputFiles.toSorted((a, b) => b.path.includes('chunks') - a.path.includes('chunks')).forEach(install);
+const written = new Set(command.outputFiles.map(({ path }) => path));
+for (const name of readdirSync('dist/chunks')) {
+  if (name.endsWith('.js') && !written.has(resolve('dist/chunks', name)))
+    rmSync(join('dist/chunks', name), { force: true });
+}
+
 const dataBuilds = [
   await import('./build-gazetteer.mjs'),
   await import('./build-language.mjs'),
@@ -45,5 +73,5 @@ const page = await build({
   loader: { '.html': 'copy', '.svg': 'copy' },
 });
 page.outputFiles.forEach(install);
-install(licencesFile(page.metafile, dataBuilds));
+install(licencesFile([command.metafile, page.metafile], dataBuilds));
 writeFileSync('dist/.built', '');

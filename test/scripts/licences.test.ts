@@ -39,7 +39,7 @@ it("accounts for each dependency of a bundled package, as it may be inside that 
     .flatMap((name) => Object.keys(JSON.parse(read(`node_modules/${name}/package.json`)).dependencies ?? {}))
     .filter((name) => !names.includes(name) && !/^@types\/|\/types$/.test(name));
   // No code of these is in a bundle. d3 only passes on the exports of its parts.
-  expect(leftOut.sort()).toEqual(['commander', 'd3', 'diacritics', 'node-fetch']);
+  expect(leftOut.sort()).toEqual(['@duckdb/node-bindings', 'commander', 'd3', 'diacritics', 'node-fetch']);
 });
 
 it('counts a package as bundled only if some of it is in the output', () => {
