@@ -1,6 +1,6 @@
 import { DAY, HOUR } from '../common/time.js';
 import { SYNTHETIC_NETWORK } from '../post/post.js';
-import { logName, type Relation } from '../store/relations.js';
+import { logName, type Relation, type RelationProgress } from '../store/relations.js';
 import type { Session } from '../store/session.js';
 
 /** Some posts, and the times of the first and the last of them. */
@@ -62,12 +62,35 @@ export function withoutOutliers(days: readonly Span[], trustedUntil: number): Sp
   }
 }
 
+async function countWhere(session: Session, { name }: Relation, condition: string): Promise<number> {
+  const [row] = await session.rows<{ posts: number }>(
+    `SELECT count(*) AS posts FROM ${logName(name)} WHERE ${condition}`,
+  );
+  return row?.posts ?? 0;
+}
+
 /** Counts posts by day. Each update reads only the rows that are new, so its cost does not grow with the store. */
 export class ExtentTracker {
   private days = new Map<number, Day>();
   private offset = -1;
+  private latest: { lastOffset: number; stored: number; extent: Extent | undefined } | undefined;
 
-  async update(session: Session, raw: Relation, trustedUntil: number): Promise<Extent | undefined> {
+  async update(session: Session, raw: Relation & RelationProgress, trustedUntil: number): Promise<Extent | undefined> {
+    const { lastOffset } = raw;
+    const stored = await countWhere(session, raw, 'true');
+    // Half of all writes are scores, which leave the posts as they were.
+    if (this.latest?.lastOffset !== lastOffset || this.latest.stored !== stored) {
+      this.latest = { lastOffset, stored, extent: await this.measure(session, raw, stored, trustedUntil) };
+    }
+    return this.latest.extent;
+  }
+
+  private async measure(
+    session: Session,
+    raw: Relation,
+    stored: number,
+    trustedUntil: number,
+  ): Promise<Extent | undefined> {
     const table = logName(raw.name);
     const hasNetwork = raw.columns.some(({ name, type }) => name === 'NETWORK' && type === 'VARCHAR');
     const addNewRows = async (): Promise<Day[]> => {
@@ -80,12 +103,8 @@ export class ExtentTracker {
       for (const row of rows) this.add(row);
       return [...this.days.values()].sort((a, b) => a.day - b.day);
     };
-    const countWhere = async (condition: string): Promise<number> =>
-      (await session.rows<{ posts: number }>(`SELECT count(*) AS posts FROM ${table} WHERE ${condition}`))[0]?.posts ??
-      0;
 
     let days = await addNewRows();
-    const stored = await countWhere('true');
     // Deletions take a few rows away all the time. Retention and rebuilds take enough to change the picture.
     if (Math.abs(join(days).posts - stored) > stored * DRIFT_SHARE) {
       this.days = new Map();
@@ -100,7 +119,7 @@ export class ExtentTracker {
       all: { ...join(days), posts: stored },
       main: { ...main, posts: main.posts - deleted },
       synthetic: Math.min(synthetic, stored),
-      lastHour: await countWhere(`ROWTIME BETWEEN ${main.last - HOUR} AND ${main.last}`),
+      lastHour: await countWhere(session, raw, `ROWTIME BETWEEN ${main.last - HOUR} AND ${main.last}`),
     };
   }
 

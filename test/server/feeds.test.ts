@@ -29,6 +29,22 @@ describe('feeds', () => {
     await store.close();
   });
 
+  it('leave a list of scored posts alone until scores follow the new posts', async () => {
+    const store = await Store.inMemory();
+    const reads = [];
+    const feeds = new Feeds(store, testMonitor(), { read: async (_, { scored }) => reads.push(scored) });
+    const offer = vi.fn();
+    for (const scored of [true, false]) feeds.watch({ offer }, `${scored}`, { name: 'posts', parameters: { scored } });
+    await eventually(() => offer.mock.calls.length).toBe(2);
+
+    await store.write(async () => undefined, 'rawtweets');
+    await eventually(() => reads).toEqual([true, false, false]);
+    await store.write(async () => undefined);
+    await eventually(() => reads).toEqual([true, false, false, true, false]);
+    await feeds.close();
+    await store.close();
+  });
+
   it('do not miss a write that lands while the first answer is being computed', async () => {
     const store = await Store.inMemory();
     let reads = 0;

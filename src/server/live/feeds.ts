@@ -3,6 +3,7 @@ import { FILTER_NAMES } from '../../api/scope.js';
 import { toJson } from '../../common/json.js';
 import type { Monitor } from '../../common/monitor.js';
 import { SECOND } from '../../common/time.js';
+import { RAW_TOPIC } from '../../post/topics.js';
 import type { Store } from '../../store/store.js';
 import { describeFailure } from '../http-error.js';
 import type { PanelReader } from '../panel-reader.js';
@@ -22,6 +23,8 @@ type LaneName = 'posts' | 'panels' | 'clock';
 interface Feed {
   watchers: Set<Watcher>;
   lane: LaneName;
+  /** New posts cannot show in it until they are scored, which is a write of its own. */
+  awaitsScores: boolean;
   refresh: Refresh;
   /** Aborts when nobody watches any more. */
   wanted: AbortController;
@@ -32,8 +35,8 @@ interface Feed {
 
 /** A replay uses every core, so whatever the page takes comes out of its speed. */
 const PACES: Record<LaneName, Record<'live' | 'replay', Pace>> = {
-  posts: { live: { intervalMs: 80, share: 0.5 }, replay: { intervalMs: 500, share: 0.04 } },
-  panels: { live: { intervalMs: SECOND, share: 0.2 }, replay: { intervalMs: SECOND, share: 0.08 } },
+  posts: { live: { intervalMs: 40, share: 0.8 }, replay: { intervalMs: 500, share: 0.04 } },
+  panels: { live: { intervalMs: SECOND, share: 0.15 }, replay: { intervalMs: SECOND, share: 0.08 } },
   clock: { live: { intervalMs: 0, share: 0.5 }, replay: { intervalMs: 0, share: 0.25 } },
 };
 
@@ -60,7 +63,7 @@ export class Feeds {
     const lane = (name: LaneName): Lane => new Lane(() => PACES[name][monitor.input === 'replay' ? 'replay' : 'live']);
     this.lanes = { posts: lane('posts'), panels: lane('panels'), clock: lane('clock') };
     this.input = monitor.input;
-    this.stopListening = store.onCommit(() => this.refresh('posts', 'panels'));
+    this.stopListening = store.onCommit((topic) => this.refresh(['posts', 'panels'], topic));
   }
 
   get size(): number {
@@ -93,17 +96,17 @@ export class Feeds {
   }
 
   private tick(): void {
-    this.refresh('clock');
+    this.refresh(['clock']);
     if (this.input === this.monitor.input) return;
     this.input = this.monitor.input;
     // Once a replay has ended, its last numbers should not wait out a replay's long rest.
-    this.refresh('posts', 'panels');
+    this.refresh(['posts', 'panels']);
     for (const lane of Object.values(this.lanes)) lane.hurry();
   }
 
-  private refresh(...lanes: LaneName[]): void {
+  private refresh(lanes: readonly LaneName[], topic?: string): void {
     for (const feed of this.feeds.values()) {
-      if (!lanes.includes(feed.lane)) continue;
+      if (!lanes.includes(feed.lane) || (feed.awaitsScores && topic === RAW_TOPIC)) continue;
       if (feed.latest) this.lanes[feed.lane].request(feed.refresh);
       else feed.changed = true;
     }
@@ -113,6 +116,7 @@ export class Feeds {
     const feed: Feed = {
       watchers: new Set(),
       lane: laneOf(request),
+      awaitsScores: request.name === 'posts' && request.parameters.scored === true,
       wanted: new AbortController(),
       changed: false,
       refresh: async () => {

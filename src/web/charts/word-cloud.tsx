@@ -12,6 +12,7 @@ interface Props {
   subject: string;
 }
 
+/** Words are not animated: every frame would lay out all of their text again, and hold up the rest of the page. */
 export function WordCloud({ words, subject }: Props): JSX.Element {
   const [frame, size] = useSize<HTMLDivElement>();
   const last = useRef<{ layout: Layout; size: object; subject: string } | null>(null);
@@ -22,7 +23,7 @@ export function WordCloud({ words, subject }: Props): JSX.Element {
     const font = getComputedStyle(document.body).fontFamily;
     const layout = layOutCloud(words, { ...size, font }, isSame ? last.current?.layout : undefined);
     last.current = { layout, size, subject };
-    // Moving an element within its parent would cut its transition short.
+    // In a fixed order, so that no element has to move.
     return layout.words.toSorted((a, b) => (a.tag < b.tag ? -1 : 1));
   }, [words, size, subject]);
   const byTag = new Map(words.map((word) => [word.tag, word]));
@@ -39,7 +40,6 @@ export function WordCloud({ words, subject }: Props): JSX.Element {
               <text
                 class={moodOf(polarity)}
                 transform={`translate(${x} ${y})`}
-                style={{ transform: `translate(${x}px, ${y}px)` }}
                 font-size={size}
                 font-weight={CLOUD_WEIGHT}
               >
