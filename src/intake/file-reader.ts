@@ -60,13 +60,14 @@ export class FileReader {
 
   /** Yields what the inputs hold in their own order, in groups of what was ready together. Each holds until the next. */
   async *batches(store: Store, phase: 'reading' | 'replaying'): AsyncGenerator<PreparedBatch[]> {
-    const { monitor } = this.context;
+    const { monitor, filter } = this.context;
     const { totalBytes, mailbox } = this;
     const tallies = new Map(
       this.inputs.map((input): [Input, Tally] => [input, { found: 0, corrections: 0, bytesRead: 0, someRejects: [] }]),
     );
     let bytesRead = 0;
-    this.pool.canWorkHere = phase === 'reading';
+    // A filter leaves the store little to do.
+    this.pool.canWorkHere = phase === 'reading' || filter.track.length + filter.languages.length > 0;
     this.start();
     try {
       for (let pieces = await mailbox.take(); pieces.length > 0; pieces = await mailbox.take()) {
