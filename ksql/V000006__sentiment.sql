@@ -15,11 +15,11 @@ CREATE STREAM sentimentstream (
 );
 
 -- Sums rather than means, so that minutes add up to longer periods. They are in thousandths, because sums of whole
--- numbers are the same in whatever order the posts arrive.
+-- numbers are the same in whatever order the posts arrive. Without IFNULL, ksqlDB logs an error for each unscored post.
 CREATE TABLE sentiment_count WITH (KAFKA_TOPIC = 'sentiment_count') AS
   SELECT sentiment, COUNT(*) AS ct,
-         SUM(ROUND(polarity * 1000)) AS polarity_thousandths,
-         SUM(ROUND(subjectivity * 1000)) AS subjectivity_thousandths
+         SUM(ROUND(IFNULL(polarity, CAST(0 AS DOUBLE)) * 1000)) AS polarity_thousandths,
+         SUM(ROUND(IFNULL(subjectivity, CAST(0 AS DOUBLE)) * 1000)) AS subjectivity_thousandths
   FROM sentimentstream
   WINDOW TUMBLING (SIZE 1 MINUTE, GRACE PERIOD 60 MINUTES)
   GROUP BY sentiment;
