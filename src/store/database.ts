@@ -22,12 +22,17 @@ const ROW_GROUP_SIZE = 16_384;
 const SLOW_COMPRESSION = 'fsst,dictionary,alp,alprd,chimp,patas,zstd,dict_fsst';
 
 /** Opens DuckDB, tuned for a stream of appends. With no path, nothing is kept. */
-export async function openDatabase(path: string | undefined, options: StoreOptions): Promise<DuckDBInstance> {
+export async function openDatabase(
+  path: string | undefined,
+  spillPath: string,
+  options: StoreOptions,
+): Promise<DuckDBInstance> {
   const instance = await DuckDBInstance.create(':memory:', {
     memory_limit: `${options.memoryMb ?? DEFAULT_MEMORY_MB}MiB`,
     // DuckDB's idle threads spin while a query runs, and would take the core that JavaScript needs.
     threads: String(Math.max(availableParallelism() - 1, 1)),
-    checkpoint_threshold: '128MB',
+    // Writes wait during a checkpoint, and what is in the log is in memory too.
+    checkpoint_threshold: '32MB',
     autoinstall_known_extensions: 'false',
     autoload_known_extensions: 'false',
   });
@@ -36,6 +41,7 @@ export async function openDatabase(path: string | undefined, options: StoreOptio
     // The compression setting is silently ignored unless it is given by SET.
     await connection.run(`
       SET GLOBAL TimeZone = 'UTC';
+      SET temp_directory = ${quoteText(spillPath)};
       SET disabled_compression_methods = '${SLOW_COMPRESSION}';
       ATTACH ${quoteText(path ?? ':memory:')} AS store
         (TYPE duckdb, READ_ONLY ${options.readOnly ?? false}, ROW_GROUP_SIZE ${ROW_GROUP_SIZE})`);

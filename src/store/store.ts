@@ -1,6 +1,4 @@
-import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join, resolve, sep } from 'node:path';
+import { resolve, sep } from 'node:path';
 import type { DuckDBInstance } from '@duckdb/node-api';
 import type { Row } from '../common/json.js';
 import { quoteText } from '../common/sql-text.js';
@@ -8,6 +6,7 @@ import { checkDataFolder, databasePath, prepareDataFolder } from './data-folder.
 import { openDatabase, type StoreOptions, USE_STORE } from './database.js';
 import { explainStoreFailure } from './failures.js';
 import { SCHEMA } from './schema.js';
+import { Scratch } from './scratch.js';
 import { type Parameters, Session } from './session.js';
 
 /** `topic` is given for a write that only added records to that topic, and what derives from them. */
@@ -21,8 +20,7 @@ export class Store {
 
   private constructor(
     readonly folder: string,
-    /** For files that need not outlive the process. It is the only folder that SQL can read or write. */
-    readonly scratchFolder: string,
+    private readonly scratch: Scratch,
     private readonly instance: DuckDBInstance,
     private readonly writer: Session,
   ) {}
@@ -44,25 +42,28 @@ export class Store {
   }
 
   private static async connect(folder: string | undefined, options: StoreOptions): Promise<Store> {
-    const instance = await openDatabase(folder && databasePath(resolve(folder)), options);
+    const scratch = new Scratch(options.readOnly ? undefined : folder);
+    let instance: DuckDBInstance | undefined;
     try {
-      const owned = folder !== undefined && !options.readOnly;
-      const scratch = owned ? resolve(folder, 'scratch') : mkdtempSync(join(tmpdir(), 'warble-'));
-      // Holding the database's lock shows that whatever is in there was left by a process that has gone.
-      rmSync(scratch, { recursive: true, force: true });
-      mkdirSync(scratch, { mode: 0o700 });
+      instance = await openDatabase(folder && databasePath(resolve(folder)), scratch.spillPath, options);
+      scratch.claim();
       const writer = new Session(await instance.connect());
       await writer.run(`
         ${USE_STORE};
-        SET temp_directory = ${quoteText(join(scratch, 'spill'))};
-        SET allowed_directories = [${quoteText(scratch + sep)}];
+        SET allowed_directories = [${quoteText(scratch.path + sep)}];
         SET enable_external_access = false`);
       if (!options.readOnly) await writer.run(`BEGIN; ${SCHEMA} COMMIT`);
-      return new Store(folder ?? scratch, scratch, instance, writer);
+      return new Store(folder ?? scratch.path, scratch, instance, writer);
     } catch (error) {
-      instance.closeSync();
+      instance?.closeSync();
+      scratch.release();
       throw error;
     }
+  }
+
+  /** For files that need not outlive the process. It is the only folder that SQL can read or write. */
+  get scratchFolder(): string {
+    return this.scratch.path;
   }
 
   /** Runs `work` as one transaction, after the writes before it. They share a connection, and so its temporary tables. */
@@ -109,9 +110,10 @@ export class Store {
 
   async close(): Promise<void> {
     await Promise.allSettled([this.lastWrite, ...this.reads]);
-    rmSync(this.scratchFolder, { recursive: true, force: true });
+    this.scratch.clear();
     this.writer.connection.closeSync();
     this.instance.closeSync();
+    this.scratch.release();
   }
 
   private async transact<T>(work: (transaction: Session) => Promise<T>): Promise<T> {

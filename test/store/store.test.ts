@@ -1,4 +1,4 @@
-import { readdirSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { followStore } from '../../src/store/follow.js';
@@ -96,6 +96,29 @@ test('text is stored without the slow compression methods', async () => {
   );
   const sql = "SELECT DISTINCT compression FROM pragma_storage_info('t') WHERE segment_type = 'VARCHAR'";
   expect(await withStore((store) => store.rows(sql), folder)).toEqual([{ compression: 'Uncompressed' }]);
+});
+
+test('closes whole when rows have been spilled, and opens again after a kill at that moment', async () => {
+  const [folder, killed] = [tempFolder(), tempFolder()];
+  const store = await Store.open(folder, { memoryMb: 256 });
+  await store.write((transaction) =>
+    transaction.run("SET checkpoint_threshold = '1GB'; CREATE TABLE t (text VARCHAR)"),
+  );
+  for (let batch = 0; batch < 8; batch++) {
+    await store.write((transaction) =>
+      transaction.run("INSERT INTO t SELECT repeat('a', 1000) || range FROM range(10000)"),
+    );
+  }
+  await store.write((transaction) => transaction.run("SET memory_limit = '48MB'"));
+  expect(await store.rows('FROM duckdb_temporary_files()')).not.toEqual([]);
+  cpSync(folder, killed, { recursive: true });
+  await store.close();
+  expect(readdirSync(folder).sort()).toEqual(['format.json', 'store.duckdb']);
+
+  const again = await Store.open(killed, { memoryMb: 64 });
+  expect(await again.rows('SELECT count(*) AS n FROM t')).toEqual([{ n: 80_000 }]);
+  await again.close();
+  expect(readdirSync(killed).sort()).toEqual(['format.json', 'store.duckdb']);
 });
 
 test('refuses a folder of a newer format untouched', async () => {
