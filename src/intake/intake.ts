@@ -10,6 +10,7 @@ import type { Store } from '../store/store.js';
 import { PostBatch } from './post-batch.js';
 import type { PreparedBatch } from './prepare.js';
 import { findRepeats } from './repeats.js';
+import type { Sieve } from './sieve.js';
 
 export interface IntakeContext {
   store: Store;
@@ -18,6 +19,8 @@ export interface IntakeContext {
   rejects: RejectsFile;
   filter: PostFilter;
   batchSize: number;
+  /** Knows every post in the store, which spares most searches of it. Only a store that began empty has one. */
+  sieve: Sieve | undefined;
   signal: AbortSignal;
 }
 
@@ -31,12 +34,14 @@ export function account({ monitor, rejects }: IntakeContext, prepared: PreparedB
 
 /** Keeps the first of each post that is neither stored nor being stored. */
 export async function dropDuplicates(
-  { store, monitor }: IntakeContext,
+  { store, monitor, sieve }: IntakeContext,
   posts: PostBatch,
   beingStored?: PostBatch,
 ): Promise<void> {
-  if (posts.count === 0) return;
-  const duplicates = await store.read((session) => findSeen(session, posts.identityList));
+  const doubted = sieve?.add(posts.identities) ?? Array.from(posts.times.keys());
+  if (doubted.length === 0) return;
+  const stored = await store.read((session) => findSeen(session, posts.identitiesAt(doubted)));
+  const duplicates = new Set(doubted.filter((_, place) => stored.has(place)));
   for (const index of findRepeats(posts.identities, beingStored?.identities)) duplicates.add(index);
   monitor.counts.duplicates += duplicates.size;
   posts.drop(duplicates);

@@ -45,6 +45,14 @@ export class PostBatch {
     return this.identities.bytes.toString('utf8', 0, this.identities.size - 1);
   }
 
+  /** Like `identityList`, for some posts. `indexes` rise. */
+  identitiesAt(indexes: readonly number[]): string {
+    if (indexes.length === this.count) return this.identityList;
+    const some = new PostBatch();
+    for (const index of indexes) some.identities.addLines(this.identities, index, index + 1);
+    return some.identityList;
+  }
+
   add(time: number, identity: string, json: string): void {
     this.identities.addText(identity);
     this.lines.addText(json);

@@ -8,6 +8,7 @@ import { FileReader } from '../intake/file-reader.js';
 import type { IntakeContext } from '../intake/intake.js';
 import { compilePhrases, splitPhrases } from '../intake/phrases.js';
 import { replay } from '../intake/replay.js';
+import { Sieve } from '../intake/sieve.js';
 import { SYNTHETIC_NETWORK } from '../post/post.js';
 import { type Input, listInputs } from '../sources/files/index.js';
 import { createSource } from '../sources/registry.js';
@@ -90,9 +91,10 @@ export async function fitToFolder(plan: InputPlan, store: Store, log: Log): Prom
 export async function ingest(
   { files, reader, sources }: InputPlan,
   settings: Settings,
-  context: IntakeContext,
+  given: Omit<IntakeContext, 'sieve'>,
 ): Promise<void> {
-  await context.engine.beginInput?.();
+  await given.engine.beginInput?.();
+  const context = { ...given, sieve: (await given.store.read(hasSeenAny)) ? undefined : new Sieve() };
   if (reader) {
     context.monitor.input = 'replay';
     // Sorting has to wait for the end of the input, which a pipe may never reach.
