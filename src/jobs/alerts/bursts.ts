@@ -1,3 +1,4 @@
+import { toJson } from '../../common/json.js';
 import { MINUTE } from '../../common/time.js';
 import { logName } from '../../store/relations.js';
 import type { Session } from '../../store/session.js';
@@ -6,6 +7,7 @@ import {
   BASELINE_MINUTES,
   type Detector,
   LEAST_BASELINE_MINUTES,
+  LONGEST_SPAN,
   LOOK_BACK_MS,
   type Period,
   rounded,
@@ -91,11 +93,18 @@ function surprise(now: number, before: number, share: number): number {
 }
 
 async function readBusyTags(session: Session, { from, to }: Period, rule: BurstRule): Promise<Map<string, TagMinutes>> {
+  const table = logName('HASH_AUTHORS');
+  // Authors cost far more to count than posts, so they are counted only for the few tags with enough posts.
+  const tags = await session.rows<{ tag: string }>(
+    `SELECT DISTINCT hashtag AS tag FROM ${table} WHERE WINDOWEND > $1 AND WINDOWEND <= $2 AND ct >= $3`,
+    [from - LONGEST_SPAN * MINUTE, to, rule.authors],
+  );
+  if (tags.length === 0) return new Map();
   const rows = await session.rows<{ tag: string; minutes: { end: number; authors: number; posts: number }[] }>(
     `SELECT hashtag AS tag, list({'end': WINDOWEND, 'authors': authors, 'posts': ct}) AS minutes
-     FROM ${logName('HASH_AUTHORS')} WHERE WINDOWEND > $1 AND WINDOWEND <= $2
+     FROM ${table} WHERE WINDOWEND > $1 AND WINDOWEND <= $2 AND list_contains($4::JSON::VARCHAR[], hashtag)
      GROUP BY hashtag HAVING max(authors) >= $3`,
-    [from - LOOK_BACK_MS, to, rule.authors],
+    [from - LOOK_BACK_MS, to, rule.authors, toJson(tags.map(({ tag }) => tag))],
   );
   return new Map(rows.map(({ tag, minutes }) => [tag, new Map(minutes.map((minute) => [minute.end, minute]))]));
 }
