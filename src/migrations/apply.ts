@@ -35,7 +35,23 @@ export async function applyMigrations(
   return target.exclusively(async () => {
     // Another applier may have gone first.
     const remaining = (await findPending()).filter(written);
+    // A first start has no rows to fill in, so commits are much of its time.
+    if (remaining.length === files.length && (await tryTogether(target, remaining, variables))) return remaining;
     for (const migration of remaining) await target.apply(migration, variables);
     return remaining;
   });
+}
+
+async function tryTogether(
+  target: MigrationTarget,
+  files: readonly Migration[],
+  variables: Variables,
+): Promise<boolean> {
+  try {
+    await target.applyTogether?.(files, variables);
+    return target.applyTogether !== undefined;
+  } catch {
+    // One by one, the files before the fault are applied, and the fault is recorded and reported.
+    return false;
+  }
 }

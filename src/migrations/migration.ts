@@ -31,6 +31,8 @@ export interface MigrationTarget {
   exclusively<T>(work: () => Promise<T>): Promise<T>;
   /** Runs one file and records the outcome. A file that failed can be mended and applied again. */
   apply(migration: Migration, variables: Variables): Promise<void>;
+  /** Applies all or, with no trace, none. Only for an engine with transactions. */
+  applyTogether?(migrations: readonly Migration[], variables: Variables): Promise<void>;
   /** Finds what errors it can in files that would be applied in this order, and changes nothing. */
   rehearse(migrations: readonly Migration[], variables: Variables): Promise<void>;
 }

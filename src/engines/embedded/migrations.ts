@@ -12,10 +12,15 @@ import type { Writer } from './writer.js';
 const readHistory = async (session: Session): Promise<HistoryEntry[]> =>
   (await load(session, 'engine:migrations'))?.history ?? [];
 
-async function record(transaction: Session, entry: HistoryEntry): Promise<void> {
-  const others = (await readHistory(transaction)).filter(({ version }) => version !== entry.version);
-  await save(transaction, 'engine:migrations', { history: [...others, entry].sort((a, b) => a.version - b.version) });
+async function record(transaction: Session, entries: readonly HistoryEntry[]): Promise<void> {
+  const byVersion = new Map([...(await readHistory(transaction)), ...entries].map((entry) => [entry.version, entry]));
+  await save(transaction, 'engine:migrations', {
+    history: [...byVersion.values()].sort((a, b) => a.version - b.version),
+  });
 }
+
+type Started = Pick<HistoryEntry, 'version' | 'name' | 'checksum' | 'startedOn'>;
+const begin = ({ version, name, checksum }: Migration): Started => ({ version, name, checksum, startedOn: Date.now() });
 
 /** A file is applied whole or not at all, in one transaction with its entry in the history. */
 export class EmbeddedMigrations implements MigrationTarget {
@@ -38,14 +43,10 @@ export class EmbeddedMigrations implements MigrationTarget {
     return result;
   }
 
-  async apply({ version, name, checksum, path, sql }: Migration, variables: Variables): Promise<void> {
-    const started = { version, name, checksum, startedOn: Date.now() };
+  async apply(migration: Migration, variables: Variables): Promise<void> {
+    const started = begin(migration);
     try {
-      const statements = splitStatements(sql, path, variables);
-      await this.writer.redefine(async (flow) => {
-        for (const warning of await executeStatements(flow, statements, path)) this.log.warn(warning);
-        await record(flow.transaction, { ...started, state: 'MIGRATED', completedOn: Date.now(), errorReason: null });
-      });
+      await this.applyTogether([migration], variables);
     } catch (error) {
       const entry: HistoryEntry = {
         ...started,
@@ -54,9 +55,24 @@ export class EmbeddedMigrations implements MigrationTarget {
         errorReason: messageOf(error),
       };
       // A store that cannot take this either, as on a full disk, is better explained by the first error.
-      await this.store.write((transaction) => record(transaction, entry)).catch(() => undefined);
+      await this.store.write((transaction) => record(transaction, [entry])).catch(() => undefined);
       throw error;
     }
+  }
+
+  async applyTogether(migrations: readonly Migration[], variables: Variables): Promise<void> {
+    const warnings: string[] = [];
+    await this.writer.redefine(async (flow) => {
+      const entries: HistoryEntry[] = [];
+      for (const migration of migrations) {
+        const { sql, path } = migration;
+        const started = begin(migration);
+        warnings.push(...(await executeStatements(flow, splitStatements(sql, path, variables), path)));
+        entries.push({ ...started, state: 'MIGRATED', completedOn: Date.now(), errorReason: null });
+      }
+      await record(flow.transaction, entries);
+    });
+    for (const warning of warnings) this.log.warn(warning);
   }
 
   async rehearse(migrations: readonly Migration[], variables: Variables): Promise<void> {

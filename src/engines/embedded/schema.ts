@@ -87,7 +87,7 @@ async function create(flow: Flow, entity: Entity): Promise<void> {
   const log = logName(entity.name);
   if (entity.kind === 'table') {
     const state = stateName(entity.name);
-    await transaction.run(`
+    transaction.defer(`
       CREATE TABLE ${state} AS ${entity.partials(noRowsOf(entity.source), { lastOffset: 0, clock: undefined })};
       CREATE VIEW ${log} AS ${entity.view(state)}`);
   } else {
@@ -95,7 +95,7 @@ async function create(flow: Flow, entity: Entity): Promise<void> {
       ...entity.columns.map(({ name, type }) => [quoteName(name), duckType(type)]),
       ...Object.entries(ROW_COLUMNS),
     ];
-    await transaction.run(`CREATE TABLE ${log} (${columns.map((column) => column.join(' ')).join(', ')})`);
+    transaction.defer(`CREATE TABLE ${log} (${columns.map((column) => column.join(' ')).join(', ')})`);
     await tryWriters(flow, entity);
   }
   await register(flow, entity);
