@@ -73,6 +73,7 @@ export async function collect(sources: readonly Source[], context: IntakeContext
     for (const { batch } of deliveries) await batch.acknowledge?.();
   }
 
+  await store.tuneFor('live');
   const pumps = sources.map(pump);
   try {
     for (let deliveries = await mailbox.take(); deliveries.length > 0; deliveries = await mailbox.take()) {

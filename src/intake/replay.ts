@@ -38,6 +38,7 @@ export async function replay({ reader, order, speed }: ReplayOptions, context: I
 
   context.monitor.progress = { phase: 'reading', fraction: 0 };
   try {
+    if (order === 'time' && !pace) await context.store.tuneFor('bulk');
     const mustSort = order === 'time' && !(await reader.isOrdered);
     const reading = reader.batches(context.store, mustSort ? 'reading' : 'replaying');
     if (order === 'arrival') await playAsRead(reading, context, storeFresh);

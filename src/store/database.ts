@@ -18,6 +18,9 @@ export const USE_STORE = 'USE store';
  */
 const ROW_GROUP_SIZE = 16_384;
 
+/** How large the log grows before a checkpoint. Writes wait during one, so live posts need them short. */
+export const LOG_SIZE = { live: '32MB', bulk: '128MB' } as const;
+
 /** These cost more time than they save disk. */
 const SLOW_COMPRESSION = 'fsst,dictionary,alp,alprd,chimp,patas,zstd,dict_fsst';
 
@@ -31,8 +34,9 @@ export async function openDatabase(
     memory_limit: `${options.memoryMb ?? DEFAULT_MEMORY_MB}MiB`,
     // DuckDB's idle threads spin while a query runs, and would take the core that JavaScript needs.
     threads: String(Math.max(availableParallelism() - 1, 1)),
-    // Writes wait during a checkpoint, and what is in the log is in memory too.
-    checkpoint_threshold: '32MB',
+    checkpoint_threshold: LOG_SIZE.live,
+    // Each row group is written as soon as it is full, and its memory serves the next.
+    write_buffer_row_group_count: '1',
     autoinstall_known_extensions: 'false',
     autoload_known_extensions: 'false',
   });

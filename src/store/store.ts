@@ -3,7 +3,7 @@ import type { DuckDBInstance } from '@duckdb/node-api';
 import type { Row } from '../common/json.js';
 import { quoteText } from '../common/sql-text.js';
 import { checkDataFolder, databasePath, prepareDataFolder } from './data-folder.js';
-import { openDatabase, type StoreOptions, USE_STORE } from './database.js';
+import { LOG_SIZE, openDatabase, type StoreOptions, USE_STORE } from './database.js';
 import { explainStoreFailure } from './failures.js';
 import { SCHEMA } from './schema.js';
 import { Scratch } from './scratch.js';
@@ -77,6 +77,11 @@ export class Store {
     return result;
   }
 
+  /** Says what kind of writes come next. */
+  async tuneFor(writes: keyof typeof LOG_SIZE): Promise<void> {
+    await this.rows(`SET checkpoint_threshold = '${LOG_SIZE[writes]}'`);
+  }
+
   /** Runs `work` on one snapshot, without holding up writes. */
   read<T>(work: (session: Session) => Promise<T>): Promise<T> {
     const connecting = this.instance.connect().then((connection) => new Session(connection));
@@ -110,6 +115,8 @@ export class Store {
 
   async close(): Promise<void> {
     await Promise.allSettled([this.lastWrite, ...this.reads]);
+    // Closing makes a checkpoint, for which every core is free. A store that has failed refuses even this.
+    await this.writer.run('RESET threads').catch(() => undefined);
     this.scratch.clear();
     this.writer.connection.closeSync();
     this.instance.closeSync();
