@@ -1,6 +1,6 @@
 import type { Job } from '../common/job.js';
 import { startAlerts } from '../jobs/alerts/index.js';
-import { startCorrections } from '../jobs/corrections.js';
+import { startCorrections } from '../jobs/corrections/index.js';
 import { startMapFeed } from '../jobs/map-feed.js';
 import { startRetention } from '../jobs/retention.js';
 import { rescore, startScoring } from '../jobs/scoring.js';

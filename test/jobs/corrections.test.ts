@@ -43,3 +43,15 @@ test('the latest edit replaces the text, even when it came before its post', asy
   expect(await column(data, 'SELECT tweet_text FROM sentimentstream ORDER BY id')).toEqual(expected);
   expect(await column(data, 'SELECT ct FROM hash_count')).toEqual([3]);
 });
+
+test('more deleted posts than one step takes all go, and are counted once', async () => {
+  const data = tempFolder();
+  const posts = Array.from({ length: 20_003 }, (_, id) => post(id, { User: { Id: id === 7 ? 'stays' : 'leaves' } }));
+  const summary = await deliver(data, posts, [{ kind: 'delete-author', network: 'x', authorId: 'leaves' }]);
+  expect(summary.deleted).toBe(20_002);
+  for (const stream of ['rawstream', 'hashstream', 'sentimentstream'])
+    expect(await column(data, `SELECT id FROM ${stream}`)).toEqual(['7']);
+  expect(await column(data, 'SELECT [count(DISTINCT _offset), max(_offset)] FROM warble.erased')).toEqual([
+    [20_002, 20_002],
+  ]);
+});

@@ -49,6 +49,12 @@ test('a file that failed halfway is mended and applied', async () => {
   expect(await states()).toEqual(['MIGRATED']);
 });
 
+test('on a first start, the files before a faulty one are applied', async () => {
+  const { migrate, states } = project({ V000001__one: ONE, V000002__two: TWO.replace('v FROM', 'nope FROM') });
+  expect(await migrate('apply')).toMatchObject(failure(/V000002__two\.sql.*NOPE/));
+  expect(await states()).toEqual(['MIGRATED', 'ERROR']);
+});
+
 test('two appliers at once apply each file once', async () => {
   const { migrate, states } = project();
   const results = await Promise.all([migrate('apply'), migrate('apply')]);

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { onTestFinished, vi } from 'vitest';
 import { Settings } from '../../src/common/settings.js';
-import { startCorrections } from '../../src/jobs/corrections.js';
+import { startCorrections } from '../../src/jobs/corrections/index.js';
 import { createSink, startSinks } from '../../src/sinks/index.js';
 import { recordCorrections } from '../../src/store/corrections.js';
 import { RejectsFile } from '../../src/store/rejects.js';

@@ -1,0 +1,80 @@
+import type { Job } from '../../common/job.js';
+import { toJson } from '../../common/json.js';
+import type { Monitor } from '../../common/monitor.js';
+import { quoteName } from '../../common/sql-text.js';
+import { SECOND } from '../../common/time.js';
+import { LAST_CORRECTION } from '../../store/corrections.js';
+import { followStore } from '../../store/follow.js';
+import { readPosition, savePosition } from '../../store/positions.js';
+import { logName, type Relation } from '../../store/relations.js';
+import type { Session } from '../../store/session.js';
+import type { Store } from '../../store/store.js';
+import { type Findings, isPostOf, listStreams, POSTS, type Position, search, textColumnsOf } from './search.js';
+
+const POSITION = 'job:corrections';
+const START: Position = { version: 1, corrections: 0, erased: 0, streams: {} };
+const CHOSEN = `r._offset IN (SELECT unnest(from_json($1, '["BIGINT"]')))`;
+
+interface Options {
+  store: Store;
+  monitor: Monitor;
+  /** Lets scoring catch up first, so that the counts do not depend on which job got to a post first. */
+  beforeErasing?: () => Promise<void>;
+}
+
+/** Removes deleted posts from every stream, and rewrites edited ones. Tables keep their counts. */
+export function startCorrections({ store, monitor, beforeErasing }: Options): Job {
+  return followStore(store, {
+    pauseMs: SECOND,
+    async step() {
+      const { from, to } = await store.read(findWork);
+      if (to.corrections === 0 || JSON.stringify(from) === JSON.stringify(to)) return false;
+      await beforeErasing?.();
+      // The search takes longer as the store grows, so it is kept out of the write, for which live posts would wait.
+      const findings = await store.read((session) => search(session, from, to));
+      await store.write(async (transaction) => {
+        await carryOut(transaction, findings, from.erased);
+        const erased = from.erased + findings.deleted.length;
+        await savePosition(transaction, POSITION, { ...(findings.isWhole ? to : from), erased });
+      });
+      monitor.counts.deleted += findings.deleted.length;
+      return !findings.isWhole;
+    },
+  });
+}
+
+async function findWork(session: Session): Promise<{ from: Position; to: Position }> {
+  const from = (await readPosition<Position>(session, POSITION)) ?? START;
+  const corrections = (await readPosition<number>(session, LAST_CORRECTION)) ?? 0;
+  if (corrections === 0) return { from, to: from };
+  const streams = Object.fromEntries((await listStreams(session)).map(({ name, lastOffset }) => [name, lastOffset]));
+  return { from, to: { ...from, corrections, streams } };
+}
+
+async function carryOut(transaction: Session, { deleted, rows }: Findings, lastErased: number): Promise<void> {
+  if (deleted.length > 0) {
+    await transaction.run(`INSERT INTO warble.erased SELECT $2 + row_number() OVER (), * FROM ${POSTS}`, [
+      toJson(deleted),
+      lastErased,
+    ]);
+  }
+  // A migration may have come since the search. No offset is given twice, and new rows wait for the next round.
+  for (const stream of await listStreams(transaction)) {
+    const { toErase = [], toEdit = [] } = rows.get(stream.name) ?? {};
+    if (toErase.length > 0)
+      await transaction.run(`DELETE FROM ${logName(stream.name)} r WHERE ${CHOSEN}`, [toJson(toErase)]);
+    if (toEdit.length > 0) await edit(transaction, stream, toEdit);
+  }
+}
+
+async function edit(transaction: Session, stream: Relation, offsets: readonly number[]): Promise<void> {
+  const columns = textColumnsOf(stream);
+  if (columns.length === 0) return;
+  await transaction.run(
+    `UPDATE ${logName(stream.name)} r SET ${columns.map((name) => `${quoteName(name)} = c.text`)}
+     FROM (SELECT network, subject AS id, arg_max(text, _offset) AS text FROM warble.corrections
+           WHERE kind = 'edit' GROUP BY ALL) c
+     WHERE ${CHOSEN} AND ${isPostOf(stream)}`,
+    [toJson(offsets)],
+  );
+}
