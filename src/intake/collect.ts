@@ -11,6 +11,9 @@ import { Preparer } from './prepare.js';
 /** A transaction costs much the same for one post as for a hundred, so live posts are gathered for this long. */
 const GATHER_MS = 100;
 
+/** More posts than this at once are a backlog, and nobody is waiting for each. */
+const MOST_URGENT = 2000;
+
 interface Delivery {
   source: Source;
   batch: SourceBatch;
@@ -68,7 +71,11 @@ export async function collect(sources: readonly Source[], context: IntakeContext
       corrections.length > 0 ||
       deliveries.some(({ batch }) => batch.position !== undefined || batch.gaps?.length)
     ) {
-      await storePosts(context, posts, corrections, (transaction) => saveProgress(transaction, deliveries));
+      await storePosts(context, posts, {
+        corrections,
+        alongside: (transaction) => saveProgress(transaction, deliveries),
+        isUrgent: posts.count < MOST_URGENT,
+      });
     }
     for (const { batch } of deliveries) await batch.acknowledge?.();
   }

@@ -1,11 +1,10 @@
 import type { Monitor } from '../common/monitor.js';
-import type { Engine } from '../engines/engine.js';
+import type { Engine, Publication } from '../engines/engine.js';
 import type { Correction } from '../post/post.js';
 import { RAW_TOPIC } from '../post/topics.js';
 import type { PostFilter } from '../sources/source.js';
 import type { RejectsFile } from '../store/rejects.js';
 import { findSeen, markSeen, postIdentity } from '../store/seen.js';
-import type { Session } from '../store/session.js';
 import type { Store } from '../store/store.js';
 import { PostBatch } from './post-batch.js';
 import type { PreparedBatch } from './prepare.js';
@@ -47,18 +46,17 @@ export async function dropDuplicates(
   posts.drop(duplicates);
 }
 
-/** One transaction: the posts, all that derives from them, and whatever `alongside` saves. */
+/** One transaction: the posts, what derives from them, and whatever `alongside` saves. */
 export async function storePosts(
   { engine, monitor }: IntakeContext,
   posts: PostBatch,
-  corrections: readonly Correction[] = [],
-  alongside?: (transaction: Session) => Promise<void>,
+  { alongside, ...options }: Omit<Publication, 'topic' | 'records'> = {},
 ): Promise<void> {
   const newest = posts.times.reduce((latest, time) => Math.max(latest, time), 0);
   await engine.publish({
     topic: RAW_TOPIC,
     records: posts.toRawRecords(),
-    corrections,
+    ...options,
     alongside: async (transaction) => {
       await markSeen(transaction, posts.identityList, newest);
       await alongside?.(transaction);
@@ -74,7 +72,8 @@ export async function storeNewCorrections(context: IntakeContext, corrections: r
   const stored = await context.store.read((session) => findSeen(session, [...distinct.keys()].join('\n')));
   const fresh = new Map([...distinct].filter((_, index) => !stored.has(index)));
   if (fresh.size === 0) return;
-  await storePosts(context, new PostBatch(), [...fresh.values()], (transaction) =>
-    markSeen(transaction, [...fresh.keys()].join('\n'), Date.now()),
-  );
+  await storePosts(context, new PostBatch(), {
+    corrections: [...fresh.values()],
+    alongside: (transaction) => markSeen(transaction, [...fresh.keys()].join('\n'), Date.now()),
+  });
 }

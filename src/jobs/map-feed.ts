@@ -63,7 +63,7 @@ export function startMapFeed({
       const records = toRecordBatch(cells.filter(({ published }) => !published).map(toRecord), SHAPE);
       const alongside = (transaction: Session): Promise<void> => savePosition(transaction, POSITION, position);
       await (records.keys.length > 0
-        ? engine.publish({ topic: MAP_TOPIC, records, alongside })
+        ? engine.publish({ topic: MAP_TOPIC, records, alongside, isUrgent: monitor.input === 'live' })
         : store.write(alongside));
       return cells.length >= STEP_SIZE;
     },

@@ -35,7 +35,7 @@ export async function startJobs(crew: Crew, context: JobContext): Promise<Runnin
   const scoring = crew.add(roles.has('jobs') && scorer ? startScoring({ engine, scorer, monitor }) : undefined);
   // Where the engine fills the store from elsewhere, counts are made before the store has a row to erase.
   const beforeErasing = scoring && !filling && !scorer?.remote ? (): Promise<void> => scoring.drain() : undefined;
-  const corrections = crew.add(hasResults ? startCorrections({ store, monitor, beforeErasing }) : undefined);
+  const corrections = crew.add(hasResults ? startCorrections({ store, monitor, engine, beforeErasing }) : undefined);
   const mapFeed = crew.add(roles.has('page') ? startMapFeed({ store, engine, monitor }) : undefined);
   const alerts = crew.add(roles.has('page') ? await startAlerts({ store, monitor, settings }) : undefined);
 
@@ -44,6 +44,7 @@ export async function startJobs(crew: Crew, context: JobContext): Promise<Runnin
     roles.has('sinks') ? await startSinks(context.sinks, { ...context, filling: filling !== undefined }) : undefined,
   );
   const beforeRemoving = async (): Promise<void> => {
+    await engine.updateTables?.();
     for (const job of [corrections, mapFeed, alerts]) await drain(job);
   };
   const retention = crew.add(startRetention({ store, monitor, settings, beforeRemoving }));

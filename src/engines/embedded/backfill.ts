@@ -36,7 +36,7 @@ async function* history(
     if (first === Number.POSITIVE_INFINITY) return;
     after = Math.min(first + size - 1, rewinds[0]?.after ?? Number.POSITIVE_INFINITY);
     const sql = `(FROM ${log} WHERE _origin BETWEEN ${first} AND ${after} ORDER BY _origin, _offset)`;
-    yield { sql, earliest: 0, disorder: Number.POSITIVE_INFINITY };
+    yield { sql, earliest: 0, latest: Number.POSITIVE_INFINITY, disorder: Number.POSITIVE_INFINITY };
   }
 }
 
@@ -55,7 +55,7 @@ export async function fillStream(flow: Flow, stream: Stream, query: StreamQuery,
   const clocks = tables.map((table) => ledger.stateOf(table).clock);
   for (const table of tables) ledger.setClock(table, null);
   for await (const rows of history(flow, { source: query.source, rewinding: tables, afterOrigin })) {
-    const written = await flow.write(stream, [query], new Map([[query.source, rows]]));
+    const written = await flow.write(stream, [query], () => rows);
     if (written) await flow.propagate(new Map([[stream.name, written]]));
   }
   for (const [index, table] of tables.entries()) {

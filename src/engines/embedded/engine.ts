@@ -8,7 +8,7 @@ import { reportStalls } from './stall-report.js';
 import { Subscriptions } from './subscription.js';
 import { Writer } from './writer.js';
 
-/** Runs `ksql/` on the store's own DuckDB. A batch and all that comes of it are one transaction. */
+/** Runs `ksql/` on the store's own DuckDB. A batch and the rows that come of it are one transaction. */
 export async function openEmbeddedEngine({ store, monitor }: EngineContext): Promise<Engine> {
   const showStalls = reportStalls(monitor);
   await store.read(async (session) => {
@@ -24,18 +24,24 @@ export async function openEmbeddedEngine({ store, monitor }: EngineContext): Pro
   const subscriptions = new Subscriptions(store, writer);
   return {
     migrations: new EmbeddedMigrations(store, writer, monitor.log),
-    publish: ({ topic, records, corrections = [], alongside }) =>
-      writer.write(async ({ transaction }, publish) => {
-        await publish(topic, records);
-        await recordCorrections(transaction, corrections);
-        await alongside?.(transaction);
-      }, topic),
+    publish: ({ topic, records, corrections = [], alongside, isUrgent }) =>
+      writer.write(
+        async ({ transaction }, publish) => {
+          await publish(topic, records);
+          await recordCorrections(transaction, corrections);
+          await alongside?.(transaction);
+        },
+        { topic, isUrgent },
+      ),
     subscribe: (subscription) => subscriptions.start(subscription),
     restart: (subscription) => subscriptions.restart(subscription),
     beginReplay: (from) => writer.write(async ({ ledger }) => ledger.beginReplay(from)),
     endInput: () => writer.write(async ({ ledger }) => ledger.closeWindows()),
     fillStore: () => undefined,
-    settle: () => writer.idle(),
-    close: () => writer.idle(),
+    // A run that was killed may have left some behind.
+    beginInput: () => writer.updateTables(),
+    updateTables: () => writer.updateTables(),
+    settle: () => writer.updateTables(),
+    close: () => writer.close(),
   };
 }

@@ -2,21 +2,24 @@ import { join } from 'node:path';
 import { type Entity, INPUT, type Query, type Stream, type StreamQuery, type Table } from '../../sql/plan/entities.js';
 import { logName, stateName } from '../../store/relations.js';
 import type { Session } from '../../store/session.js';
+import { addToBacklog, tablesBehind, tablesDue, takeBacklog } from './backlog.js';
 import type { Ledger } from './ledger.js';
 import { type Load, overwrite } from './load.js';
+import type { Span } from './saved.js';
 
-/** Rows of a stream that its readers have yet to see. */
-export interface Rows {
+/** Rows of a stream that a reader has yet to see. */
+export interface Rows extends Omit<Span, 'after'> {
   /** SQL for them, in order. */
   sql: string;
-  /** No row is older. */
-  earliest: number;
-  /** No row is older than one before it by more. */
-  disorder: number;
 }
 
-/** Rows by the name of their stream. */
-export type Arrivals = Map<string, Rows>;
+/** New rows, by the name of their stream. */
+export type Arrivals = Map<string, Span>;
+
+const rowsOf = (stream: string, span: Span): Rows => ({
+  ...span,
+  sql: `(FROM ${logName(stream)} WHERE _offset > ${span.after})`,
+});
 
 interface Added {
   index: number;
@@ -37,9 +40,11 @@ export class Flow {
     readonly transaction: Session,
     readonly ledger: Ledger,
     private readonly scratchFolder: string,
+    /** Whether tables may leave rows for a later transaction. */
+    private readonly isUrgent = false,
   ) {}
 
-  async load(stream: Stream, { lines, select }: Load): Promise<Rows | undefined> {
+  async load(stream: Stream, { lines, select }: Load): Promise<Span | undefined> {
     if (lines.length === 0) return undefined;
     const path = join(this.scratchFolder, 'batch.jsonl');
     overwrite(path, lines);
@@ -50,21 +55,36 @@ export class Flow {
   async propagate(arrivals: Arrivals): Promise<void> {
     for (const entity of this.ledger.catalog.inOrder()) {
       if (entity.kind === 'table') {
-        const rows = arrivals.get(entity.source);
-        if (rows) await this.aggregate(entity, rows);
+        const span = arrivals.get(entity.source);
+        if (span) addToBacklog(this.ledger, entity, span);
       } else {
-        const rows = await this.write(entity, entity.writers, arrivals);
-        if (rows) arrivals.set(entity.name, rows);
+        const written = await this.write(entity, entity.writers, (source) => {
+          const span = arrivals.get(source);
+          return span && rowsOf(source, span);
+        });
+        if (written) arrivals.set(entity.name, written);
       }
+    }
+    await this.updateTables();
+  }
+
+  async updateTables(): Promise<void> {
+    for (const table of (this.isUrgent ? tablesDue : tablesBehind)(this.ledger)) {
+      const span = takeBacklog(this.ledger, table);
+      if (span) await this.aggregate(table, rowsOf(table.source, span));
     }
     await this.settle();
   }
 
   /** This and `aggregate` are followed by `settle`, before the same relation is written again. */
-  async write(stream: Stream, queries: readonly StreamQuery[], arrivals: Arrivals): Promise<Rows | undefined> {
+  async write(
+    stream: Stream,
+    queries: readonly StreamQuery[],
+    rowsFrom: (source: string) => Rows | undefined,
+  ): Promise<Span | undefined> {
     const selects: Rows[] = [];
     for (const query of queries) {
-      const rows = arrivals.get(query.source);
+      const rows = rowsFrom(query.source);
       const sql = rows && (await this.untilStall(stream, query, rows));
       if (rows && sql) selects.push({ ...rows, sql: query.select(sql) });
     }
@@ -74,7 +94,8 @@ export class Flow {
       if (stream.time !== undefined) return this.insertAndMeasure(stream, first.sql);
       // The rows keep their times and their order, so what is known of the source's holds for them.
       this.unsettled.push(stream);
-      return { ...first, sql: this.insert(stream, first.sql) };
+      const { sql, ...times } = first;
+      return { ...times, after: this.insert(stream, sql) };
     }
     // Record by record rather than query by query, or the order would depend on the batch size.
     const numbered = selects.map(
@@ -138,32 +159,31 @@ export class Flow {
     return `(FROM ${sql} LIMIT ${fatal.before})`;
   }
 
-  /** Adds rows, and returns SQL for them. The statement waits for the next that is run. */
-  private insert(stream: Stream, select: string): string {
+  /** Adds rows, and returns the offset before them. The statement waits for the next that is run. */
+  private insert(stream: Stream, select: string): number {
     const { lastOffset } = this.ledger.progressOf(stream);
     const log = logName(stream.name);
     this.transaction.defer(
       `INSERT INTO ${log} BY NAME SELECT *, ${lastOffset} + row_number() OVER () AS _offset FROM (${select})`,
     );
-    return `(FROM ${log} WHERE _offset > ${lastOffset})`;
+    return lastOffset;
   }
 
   /** For rows whose times are not known yet. */
-  private async insertAndMeasure(stream: Stream, select: string): Promise<Rows | undefined> {
-    const sql = this.insert(stream, select);
+  private async insertAndMeasure(stream: Stream, select: string): Promise<Span | undefined> {
+    const after = this.insert(stream, select);
+    const span = { after, earliest: Number.POSITIVE_INFINITY, latest: 0, disorder: 0 };
     const times = await this.transaction.numbers(
-      `SELECT least(ROWTIME, ${Number.MAX_SAFE_INTEGER})::DOUBLE FROM ${sql}`,
+      `SELECT least(ROWTIME, ${Number.MAX_SAFE_INTEGER})::DOUBLE FROM ${rowsOf(stream.name, span).sql}`,
     );
     if (times.length === 0) return undefined;
-    const rows = { sql, earliest: Number.POSITIVE_INFINITY, disorder: 0 };
-    let latest = 0;
     for (const time of times) {
-      latest = Math.max(latest, time);
-      rows.earliest = Math.min(rows.earliest, time);
-      rows.disorder = Math.max(rows.disorder, latest - time);
+      span.latest = Math.max(span.latest, time);
+      span.earliest = Math.min(span.earliest, time);
+      span.disorder = Math.max(span.disorder, span.latest - time);
     }
-    this.advance(stream, this.ledger.progressOf(stream).lastOffset + times.length, latest);
-    return rows;
+    this.advance(stream, after + times.length, span.latest);
+    return span;
   }
 
   private advance(entity: Entity, lastOffset: number, latest: number): void {

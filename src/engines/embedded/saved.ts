@@ -22,6 +22,16 @@ export interface Stall {
   origin: number;
 }
 
+/** A stream's rows from the `_offset` after `after` to its end. */
+export interface Span {
+  after: number;
+  /** No row is older, or newer. */
+  earliest: number;
+  latest: number;
+  /** No row is older than one before it by more. */
+  disorder: number;
+}
+
 export interface TableState {
   name: string;
   /** The stream time against which rows are late. Unlike the one in the table's progress, a replay moves it back. */
@@ -31,6 +41,8 @@ export interface TableState {
   compactedRows: number;
   newRows: number;
   newBatches: number;
+  /** Rows of its source that it has yet to count, and when it began to wait. */
+  backlog?: { span: Span; since: number };
 }
 
 interface Saved {

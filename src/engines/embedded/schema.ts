@@ -42,6 +42,8 @@ export async function executeStatements(
 
 async function carryOut(flow: Flow, change: Exclude<Change, { kind: 'warn' }>): Promise<void> {
   const { transaction, ledger } = flow;
+  // A table that fails on its backlog can still be dropped.
+  if (change.kind !== 'drop') await flow.updateTables();
   switch (change.kind) {
     case 'create': {
       const { entity } = change;

@@ -61,18 +61,23 @@ export class Subscriptions {
         if (took > 2 * SECOND) size = Math.max(Math.floor(size / 2), PAGE.smallest);
         else if (took < SECOND / 2 && page.rows.length === size) size = Math.min(size * 4, PAGE.largest);
 
+        // Tables are behind only while live posts come, and those are shown once they have their output.
+        const isUrgent = this.writer.isBehind && page.rewinds.length === 0;
         await this.writer
-          .write(async (flow, publish) => {
-            // After a restart, or a migration that made the stream anew, these rows will come again.
-            if (flow.ledger.catalog.serialOf(stream.name) !== page.to.serial) return;
-            if (!samePlace(await positionOf(flow.transaction, name), page.from)) return;
-            if (outputTopic !== undefined) {
-              for (const { from } of page.rewinds) flow.ledger.beginReplay(from, outputTopic);
-              if (output) await publish(outputTopic, output);
-            }
-            await save(flow.transaction, `subscription:${name}`, page.to);
-            this.reached.set(name, page.to);
-          })
+          .write(
+            async (flow, publish) => {
+              // After a restart, or a migration that made the stream anew, these rows will come again.
+              if (flow.ledger.catalog.serialOf(stream.name) !== page.to.serial) return;
+              if (!samePlace(await positionOf(flow.transaction, name), page.from)) return;
+              if (outputTopic !== undefined) {
+                for (const { from } of page.rewinds) flow.ledger.beginReplay(from, outputTopic);
+                if (output) await publish(outputTopic, output);
+              }
+              await save(flow.transaction, `subscription:${name}`, page.to);
+              this.reached.set(name, page.to);
+            },
+            { isUrgent },
+          )
           .catch((error: unknown) => {
             this.reached.delete(name);
             throw error;

@@ -1,6 +1,7 @@
 import type { Log } from '../../common/monitor.js';
 import type { Store } from '../../store/store.js';
 import type { RecordBatch } from '../records.js';
+import { tablesBehind } from './backlog.js';
 import { Flow } from './flow.js';
 import { Ledger } from './ledger.js';
 import { loadRecords, loadShaped, textRecords } from './load.js';
@@ -8,10 +9,21 @@ import { publishLoads, UnreadableLoad } from './publish.js';
 
 type Work = (flow: Flow, publish: (topic: string, records: RecordBatch) => Promise<void>) => Promise<void>;
 
+interface WriteOptions {
+  /** For work that only adds records to this topic. */
+  topic?: string;
+  /** For work that only publishes, and is waited for. Tables may leave its rows for later: see `backlog.ts`. */
+  isUrgent?: boolean;
+}
+
+/** After this long with no write, tables stop waiting for their turn. */
+const QUIET_MS = 300;
+
 /** Runs the engine's transactions, and keeps its ledger in step with what they commit. */
 export class Writer {
   private ledger: Ledger | undefined;
   private last: Promise<void> = Promise.resolve();
+  private quiet: NodeJS.Timeout | undefined;
   private readonly warned = new Set<string>();
 
   constructor(
@@ -26,13 +38,31 @@ export class Writer {
   }
 
   /** `work` runs again if records that it publishes break the promise of their shape, so it publishes first. */
-  write(work: Work, topic?: string): Promise<void> {
+  write(work: Work, options: WriteOptions = {}): Promise<void> {
+    const whole: Work = async (flow, publish) => {
+      // Clocks are moved and streams emptied only once no table waits.
+      if (!options.isUrgent) await flow.updateTables();
+      await work(flow, publish);
+    };
     return this.enqueue(() =>
-      this.attempt(work, true, this.ledger, topic).catch((error: unknown) => {
-        if (error instanceof UnreadableLoad) return this.attempt(work, false, undefined);
+      this.attempt(whole, true, this.ledger, options).catch((error: unknown) => {
+        if (error instanceof UnreadableLoad) return this.attempt(whole, false, undefined);
         throw error;
       }),
     );
+  }
+
+  /** Whether some table has rows to catch up on. */
+  get isBehind(): boolean {
+    return this.ledger !== undefined && tablesBehind(this.ledger).length > 0;
+  }
+
+  /** Resolves once every table has counted all that was published. */
+  updateTables(): Promise<void> {
+    return this.enqueue(async () => {
+      if (tablesBehind(await this.current()).length > 0)
+        await this.attempt((flow) => flow.updateTables(), true, this.ledger);
+    });
   }
 
   /** For work that changes the catalog. It gets a ledger of its own, which others see only once it has committed. */
@@ -41,8 +71,15 @@ export class Writer {
   }
 
   /** Resolves once the writes that have been asked for are over. */
-  idle(): Promise<void> {
-    return this.last;
+  async close(): Promise<void> {
+    await this.last;
+    if (this.isBehind) await this.tryUpdatingTables();
+    clearTimeout(this.quiet);
+  }
+
+  /** The backlog is stored, so after a failure the next write takes it on, and reports what is wrong. */
+  private tryUpdatingTables(): Promise<void> {
+    return this.updateTables().catch(() => undefined);
   }
 
   private enqueue(task: () => Promise<void>): Promise<void> {
@@ -51,15 +88,27 @@ export class Writer {
     return result;
   }
 
-  private async attempt(work: Work, trustShapes: boolean, ledger: Ledger | undefined, topic?: string): Promise<void> {
+  private async attempt(
+    work: Work,
+    trustShapes: boolean,
+    ledger: Ledger | undefined,
+    { topic, isUrgent = false }: WriteOptions = {},
+  ): Promise<void> {
+    clearTimeout(this.quiet);
     try {
       this.ledger = await this.store.write(async (transaction) => {
-        const flow = new Flow(transaction, ledger ?? (await Ledger.load(transaction)), this.store.scratchFolder);
+        const flow = new Flow(
+          transaction,
+          ledger ?? (await Ledger.load(transaction)),
+          this.store.scratchFolder,
+          isUrgent,
+        );
         await work(flow, (to, records) => this.publish(flow, to, records, trustShapes));
         await flow.ledger.save(transaction);
         return flow.ledger;
       }, topic);
       this.onCommit(this.ledger);
+      if (this.isBehind) this.quiet = setTimeout(() => this.tryUpdatingTables(), QUIET_MS);
     } catch (error) {
       this.ledger = undefined;
       throw error;

@@ -3,6 +3,7 @@ import { toJson } from '../../common/json.js';
 import type { Monitor } from '../../common/monitor.js';
 import { quoteName } from '../../common/sql-text.js';
 import { SECOND } from '../../common/time.js';
+import type { Engine } from '../../engines/engine.js';
 import { LAST_CORRECTION } from '../../store/corrections.js';
 import { followStore } from '../../store/follow.js';
 import { readPosition, savePosition } from '../../store/positions.js';
@@ -18,12 +19,13 @@ const CHOSEN = `r._offset IN (SELECT unnest(from_json($1, '["BIGINT"]')))`;
 interface Options {
   store: Store;
   monitor: Monitor;
+  engine?: Pick<Engine, 'updateTables'>;
   /** Lets scoring catch up first, so that the counts do not depend on which job got to a post first. */
   beforeErasing?: () => Promise<void>;
 }
 
 /** Removes deleted posts from every stream, and rewrites edited ones. Tables keep their counts. */
-export function startCorrections({ store, monitor, beforeErasing }: Options): Job {
+export function startCorrections({ store, monitor, engine, beforeErasing }: Options): Job {
   return followStore(store, {
     pauseMs: SECOND,
     async step() {
@@ -32,6 +34,8 @@ export function startCorrections({ store, monitor, beforeErasing }: Options): Jo
       await beforeErasing?.();
       // The search takes longer as the store grows, so it is kept out of the write, for which live posts would wait.
       const findings = await store.read((session) => search(session, from, to));
+      if ([...findings.rows.values()].some(({ toErase, toEdit }) => toErase.length + toEdit.length > 0))
+        await engine?.updateTables?.();
       await store.write(async (transaction) => {
         await carryOut(transaction, findings, from.erased);
         const erased = from.erased + findings.deleted.length;
