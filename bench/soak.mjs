@@ -53,8 +53,14 @@ async function serve(args, observe) {
 
 async function watch(pid, seconds) {
   const before = cpuSeconds(pid);
-  await delay(seconds * 1000);
-  return `${Math.round(residentMb(pid))} MB, ${((100 * (cpuSeconds(pid) - before)) / seconds).toFixed(1)}% of a core`;
+  // Memory rises and falls with each checkpoint, so one sample would say little.
+  const samples = [];
+  while (samples.length < seconds) {
+    await delay(1000);
+    samples.push(residentMb(pid));
+  }
+  const [mean, peak] = [samples.reduce((sum, mb) => sum + mb) / seconds, Math.max(...samples)].map(Math.round);
+  return `mean ${mean} MB, peak ${peak} MB, ${((100 * (cpuSeconds(pid) - before)) / seconds).toFixed(1)}% of a core`;
 }
 
 try {

@@ -24,6 +24,14 @@ export const LOG_SIZE = { live: '32MB', bulk: '128MB' } as const;
 /** These cost more time than they save disk. */
 const SLOW_COMPRESSION = 'fsst,dictionary,alp,alprd,chimp,patas,zstd,dict_fsst';
 
+const memoryLimit = ({ memoryMb = DEFAULT_MEMORY_MB }: StoreOptions): string => `${memoryMb}MiB`;
+
+/**
+ * SQL that gives freed memory back to the system, as DuckDB does whenever its limit is set. The C library keeps it
+ * otherwise, in holes that add up over a long run.
+ */
+export const releaseMemory = (options: StoreOptions): string => `SET memory_limit = '${memoryLimit(options)}'`;
+
 /** Opens DuckDB, tuned for a stream of appends. With no path, nothing is kept. */
 export async function openDatabase(
   path: string | undefined,
@@ -31,7 +39,7 @@ export async function openDatabase(
   options: StoreOptions,
 ): Promise<DuckDBInstance> {
   const instance = await DuckDBInstance.create(':memory:', {
-    memory_limit: `${options.memoryMb ?? DEFAULT_MEMORY_MB}MiB`,
+    memory_limit: memoryLimit(options),
     // DuckDB's idle threads spin while a query runs, and would take the core that JavaScript needs.
     threads: String(Math.max(availableParallelism() - 1, 1)),
     checkpoint_threshold: LOG_SIZE.live,

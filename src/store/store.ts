@@ -2,8 +2,9 @@ import { resolve, sep } from 'node:path';
 import type { DuckDBInstance } from '@duckdb/node-api';
 import type { Row } from '../common/json.js';
 import { quoteText } from '../common/sql-text.js';
+import { SECOND } from '../common/time.js';
 import { checkDataFolder, databasePath, prepareDataFolder } from './data-folder.js';
-import { LOG_SIZE, openDatabase, type StoreOptions, USE_STORE } from './database.js';
+import { LOG_SIZE, openDatabase, releaseMemory, type StoreOptions, USE_STORE } from './database.js';
 import { explainStoreFailure } from './failures.js';
 import { SCHEMA } from './schema.js';
 import { Scratch } from './scratch.js';
@@ -12,17 +13,21 @@ import { type Parameters, Session } from './session.js';
 /** `topic` is given for a write that only added records to that topic, and what derives from them. */
 type CommitListener = (topic?: string) => void;
 
+const RELEASE_EVERY_MS = 15 * SECOND;
+
 /** The DuckDB database of one data folder: one writer at a time, and any number of readers beside it. */
 export class Store {
   private lastWrite: Promise<unknown> = Promise.resolve();
   private readonly reads = new Set<Promise<unknown>>();
   private readonly listeners = new Set<CommitListener>();
+  private releasedAt = performance.now();
 
   private constructor(
     readonly folder: string,
     private readonly scratch: Scratch,
     private readonly instance: DuckDBInstance,
     private readonly writer: Session,
+    private readonly options: StoreOptions,
   ) {}
 
   /** Throws `StoreBusyError` while another process has the folder. */
@@ -53,7 +58,7 @@ export class Store {
         SET allowed_directories = [${quoteText(scratch.path + sep)}];
         SET enable_external_access = false`);
       if (!options.readOnly) await writer.run(`BEGIN; ${SCHEMA} COMMIT`);
-      return new Store(folder ?? scratch.path, scratch, instance, writer);
+      return new Store(folder ?? scratch.path, scratch, instance, writer, options);
     } catch (error) {
       instance?.closeSync();
       scratch.release();
@@ -71,6 +76,7 @@ export class Store {
     const result = this.lastWrite.then(async () => {
       const value = await this.transact(work);
       for (const listener of this.listeners) listener(topic);
+      this.releaseMemoryIfDue();
       return value;
     });
     this.lastWrite = result.catch(() => undefined);
@@ -114,13 +120,21 @@ export class Store {
   }
 
   async close(): Promise<void> {
-    await Promise.allSettled([this.lastWrite, ...this.reads]);
+    await this.lastWrite;
+    await Promise.allSettled(this.reads);
     // Closing makes a checkpoint, for which every core is free. A store that has failed refuses even this.
     await this.writer.run('RESET threads').catch(() => undefined);
     this.scratch.clear();
     this.writer.connection.closeSync();
     this.instance.closeSync();
     this.scratch.release();
+  }
+
+  private releaseMemoryIfDue(): void {
+    if (performance.now() - this.releasedAt < RELEASE_EVERY_MS) return;
+    this.releasedAt = performance.now();
+    // It is refused while a query holds all the memory, and will be tried again.
+    this.rows(releaseMemory(this.options)).catch(() => undefined);
   }
 
   private async transact<T>(work: (transaction: Session) => Promise<T>): Promise<T> {
