@@ -3,16 +3,23 @@ import { parentPort, workerData } from 'node:worker_threads';
 import type { JsonLines } from '../sources/files/json-lines.js';
 import { Preparer } from './prepare.js';
 
-// The store's writer sets the pace, so it goes first when the cores are all busy. Only on Linux is this for one thread.
-try {
-  if (process.platform === 'linux') setPriority(Math.min(getPriority() + 5, constants.priority.PRIORITY_LOW));
-} catch {
-  // A sandbox may forbid it, which costs only a little speed.
+/** Until this thread has warmed up, the store's writer waits for it. */
+const URGENT_PIECES = 32;
+
+/** The writer sets the pace, so it goes first when the cores are all busy. Only on Linux is this for one thread. */
+function giveWay(): void {
+  try {
+    if (process.platform === 'linux') setPriority(Math.min(getPriority() + 5, constants.priority.PRIORITY_LOW));
+  } catch {
+    // A sandbox may forbid it, which costs only a little speed.
+  }
 }
 
 const preparer = new Preparer(workerData);
+let pieces = 0;
 
 parentPort?.on('message', ({ lines, spare }: { lines: JsonLines; spare?: ArrayBuffer }) => {
+  if (++pieces === URGENT_PIECES) giveWay();
   const prepared = preparer.lines(lines, spare);
   parentPort?.postMessage(prepared, [prepared.posts.lines.bytes.buffer as ArrayBuffer]);
 });

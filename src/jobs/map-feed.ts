@@ -55,6 +55,7 @@ export function startMapFeed({
   const report = monitor.track('job', 'map feed');
   return followStore(store, {
     pauseMs: SECOND,
+    yieldsToBulk: true,
     async step() {
       const next = await store.read(readFinalCells);
       report({ state: 'running' });

@@ -20,6 +20,7 @@ export class Store {
   private lastWrite: Promise<unknown> = Promise.resolve();
   private readonly reads = new Set<Promise<unknown>>();
   private readonly listeners = new Set<CommitListener>();
+  private expected: keyof typeof LOG_SIZE = 'live';
   private releasedAt = performance.now();
 
   private constructor(
@@ -83,8 +84,13 @@ export class Store {
     return result;
   }
 
+  get isInBulk(): boolean {
+    return this.expected === 'bulk';
+  }
+
   /** Says what kind of writes come next. */
   async tuneFor(writes: keyof typeof LOG_SIZE): Promise<void> {
+    this.expected = writes;
     await this.rows(`SET checkpoint_threshold = '${LOG_SIZE[writes]}'`);
   }
 

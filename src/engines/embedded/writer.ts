@@ -1,10 +1,11 @@
 import type { Log } from '../../common/monitor.js';
+import type { Stream } from '../../sql/plan/entities.js';
 import type { Store } from '../../store/store.js';
 import type { RecordBatch } from '../records.js';
 import { tablesBehind } from './backlog.js';
 import { Flow } from './flow.js';
 import { Ledger } from './ledger.js';
-import { loadRecords, loadShaped, textRecords } from './load.js';
+import { type Load, loadRecords, loadShaped, textRecords } from './load.js';
 import { publishLoads, UnreadableLoad } from './publish.js';
 
 type Work = (flow: Flow, publish: (topic: string, records: RecordBatch) => Promise<void>) => Promise<void>;
@@ -24,6 +25,7 @@ export class Writer {
   private ledger: Ledger | undefined;
   private last: Promise<void> = Promise.resolve();
   private quiet: NodeJS.Timeout | undefined;
+  private readonly onLoaded = new Map<string, () => void>();
   private readonly warned = new Set<string>();
 
   constructor(
@@ -50,6 +52,11 @@ export class Writer {
         throw error;
       }),
     );
+  }
+
+  /** For one caller a topic. */
+  nextLoad(topic: string): Promise<void> {
+    return new Promise((resolve) => this.onLoaded.set(topic, resolve));
   }
 
   /** Whether some table has rows to catch up on. */
@@ -116,7 +123,7 @@ export class Writer {
   }
 
   private publish(flow: Flow, topic: string, records: RecordBatch, trustShape: boolean): Promise<void> {
-    return publishLoads(flow, topic, records.times.length, (stream, origin) => {
+    const loadFor = (stream: Stream, origin: number): Load => {
       const load =
         (trustShape && loadShaped(records, stream, origin)) || loadRecords(textRecords(records), stream, origin);
       if (load.problems.length > 0 && !this.warned.has(stream.name)) {
@@ -126,6 +133,7 @@ export class Writer {
         );
       }
       return load;
-    });
+    };
+    return publishLoads(flow, topic, records.times.length, loadFor, () => this.onLoaded.get(topic)?.());
   }
 }
