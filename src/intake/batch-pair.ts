@@ -1,8 +1,8 @@
 import { PostBatch } from './post-batch.js';
 
-const BATCH_BYTES = 48 * 2 ** 20;
+const BATCH_BYTES = 56 * 2 ** 20;
 /** Nothing is stored until the first batch is full, so they start small and double. */
-const FIRST_BATCH_POSTS = 16_384;
+const FIRST_BATCH_POSTS = 32_768;
 
 /** Two batches that take turns, so that one is filled while the other is stored and no memory is asked for again. */
 export class BatchPair {

@@ -42,7 +42,7 @@ export const SPEED = numberSetting(
   undefined,
   { min: 0.001 },
 );
-export const BATCH_SIZE = numberSetting('batch-size', 'The most posts in one transaction', 65_536, {
+export const BATCH_SIZE = numberSetting('batch-size', 'The most posts in one transaction', 81_920, {
   min: 1,
   max: 200_000,
   whole: true,
