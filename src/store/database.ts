@@ -19,7 +19,7 @@ export const USE_STORE = 'USE store';
 const ROW_GROUP_SIZE = 16_384;
 
 /** How large the log grows before a checkpoint. Writes wait during one, so live posts need them short. */
-export const LOG_SIZE = { live: '12MB', bulk: '128MB' } as const;
+export const LOG_SIZE = { live: '32MB', bulk: '128MB' } as const;
 
 /** These cost more time than they save disk. */
 const SLOW_COMPRESSION = 'fsst,dictionary,alp,alprd,chimp,patas,zstd,dict_fsst';

@@ -36,7 +36,7 @@ interface Feed {
 /** A replay uses every core, so whatever the page takes comes out of its speed. */
 const PACES: Record<LaneName, Record<'live' | 'replay', Pace>> = {
   posts: { live: { intervalMs: 40, share: 0.8 }, replay: { intervalMs: 500, share: 0.04 } },
-  panels: { live: { intervalMs: SECOND, share: 0.1 }, replay: { intervalMs: SECOND, share: 0.08 } },
+  panels: { live: { intervalMs: SECOND, share: 0.15 }, replay: { intervalMs: SECOND, share: 0.08 } },
   clock: { live: { intervalMs: 0, share: 0.5 }, replay: { intervalMs: 0, share: 0.25 } },
 };
 
