@@ -13,6 +13,7 @@ import { type Parameters, Session } from './session.js';
 /** `topic` is given for a write that only added records to that topic, and what derives from them. */
 type CommitListener = (topic?: string) => void;
 
+const USE_ALL_CORES = 'RESET threads';
 const RELEASE_EVERY_MS = 15 * SECOND;
 
 /** The DuckDB database of one data folder: one writer at a time, and any number of readers beside it. */
@@ -94,6 +95,11 @@ export class Store {
     await this.rows(`SET checkpoint_threshold = '${LOG_SIZE[writes]}'`);
   }
 
+  /** For when no more posts will come, and JavaScript needs no core of its own. */
+  async useAllCores(): Promise<void> {
+    await this.rows(USE_ALL_CORES);
+  }
+
   /** Runs `work` on one snapshot, without holding up writes. */
   read<T>(work: (session: Session) => Promise<T>): Promise<T> {
     const connecting = this.instance.connect().then((connection) => new Session(connection));
@@ -128,8 +134,8 @@ export class Store {
   async close(): Promise<void> {
     await this.lastWrite;
     await Promise.allSettled(this.reads);
-    // Closing makes a checkpoint, for which every core is free. A store that has failed refuses even this.
-    await this.writer.run('RESET threads').catch(() => undefined);
+    // Closing makes a checkpoint. A store that has failed refuses even this.
+    await this.writer.run(USE_ALL_CORES).catch(() => undefined);
     this.scratch.clear();
     this.writer.connection.closeSync();
     this.instance.closeSync();
