@@ -8,7 +8,7 @@ type Posts = ResultOf<'posts'>;
 type Options = ParametersOf<'posts'>;
 
 /** The latest posts are nearly always in the last moments of a period, which are far cheaper to search. */
-const LOOK_BACKS = [10 * SECOND, HOUR / 4, Number.POSITIVE_INFINITY];
+const LOOK_BACKS = [SECOND, 10 * SECOND, HOUR / 4, Number.POSITIVE_INFINITY];
 const SHORT_LIST = 50;
 
 const ORDERS = {
