@@ -15,7 +15,7 @@ export interface Publication {
   corrections?: readonly Correction[];
   /** Saves the caller's position. It commits with the records, or on a cluster once Kafka has them. */
   alongside?: (transaction: Session) => Promise<void>;
-  /** For live posts: tables may count them up to a second later, so that streams have them sooner. */
+  /** For live posts: what no subscription reads may get them about a second later, so that the rest has them sooner. */
   isUrgent?: boolean;
 }
 
@@ -46,8 +46,8 @@ export interface Engine {
   beginReplay(from: number): Promise<void>;
   /** Resolves once all that was published has been through the SQL. */
   settle(): Promise<void>;
-  /** Where tables count from the store's own streams, call this before rows of those are changed or removed. */
-  updateTables?(): Promise<void>;
+  /** Where queries read the store's own streams, call this before rows of those are changed or removed. */
+  catchUp?(): Promise<void>;
   /** Marks every window final, because the input has ended. */
   endInput(): Promise<void>;
   /** Empties a subscription's output topic and all that derives from it, and moves the subscription to the start. */

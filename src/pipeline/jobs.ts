@@ -44,7 +44,7 @@ export async function startJobs(crew: Crew, context: JobContext): Promise<Runnin
     roles.has('sinks') ? await startSinks(context.sinks, { ...context, filling: filling !== undefined }) : undefined,
   );
   const beforeRemoving = async (): Promise<void> => {
-    await engine.updateTables?.();
+    await engine.catchUp?.();
     for (const job of [corrections, mapFeed, alerts]) await drain(job);
   };
   const retention = crew.add(startRetention({ store, monitor, settings, beforeRemoving }));

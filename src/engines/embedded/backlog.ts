@@ -1,8 +1,9 @@
-// A small batch costs a table as much as a large one. So while live posts wait, tables take turns: each is brought up
-// to date about twice a second, with all the rows that it missed. Results do not depend on where batches end.
-import type { Table } from '../../sql/plan/entities.js';
+// A small batch costs a query as much as a large one. So while live posts wait, the queries that no job waits for take
+// turns: each runs about once a second, on all the rows that it missed. Results do not depend on where batches end.
+import type { Catalog } from '../../sql/catalog.js';
+import { type Entity, sourcesOf } from '../../sql/plan/entities.js';
 import type { Ledger } from './ledger.js';
-import type { Span } from './saved.js';
+import type { Backlog, Span } from './saved.js';
 
 const LONGEST_WAIT_MS = 1000;
 
@@ -15,31 +16,39 @@ function join(earlier: Span, later: Span): Span {
   };
 }
 
-const waitingSince = (ledger: Ledger, table: Table): number => ledger.stateOf(table).backlog?.since ?? 0;
-
-/** The tables that have rows to catch up on, the longest waiting first. */
-export function tablesBehind(ledger: Ledger): Table[] {
-  return ledger.catalog
-    .inOrder()
-    .filter((entity): entity is Table => entity.kind === 'table' && ledger.stateOf(entity).backlog !== undefined)
-    .sort((a, b) => waitingSince(ledger, a) - waitingSince(ledger, b));
+/** The stream that all its rows come from. Where they come from several places, their order depends on timing. */
+export function onlySourceOf(entity: Entity): string | undefined {
+  if (entity.kind === 'table') return entity.source;
+  return !entity.declared && entity.writers.length === 1 ? entity.writers[0]?.source : undefined;
 }
 
-export function tablesDue(ledger: Ledger): Table[] {
+/** Those that feed neither an awaited topic nor a stream whose order depends on timing. */
+function ableToWait(catalog: Catalog, awaitedTopics: ReadonlySet<string>): Entity[] {
+  const entities = catalog.inOrder();
+  const needed = new Set<string>();
+  for (const entity of entities.toReversed()) {
+    if (needed.has(entity.name) || awaitedTopics.has(entity.topic) || onlySourceOf(entity) === undefined)
+      for (const name of [entity.name, ...sourcesOf(entity)]) needed.add(name);
+  }
+  return entities.filter(({ name }) => !needed.has(name));
+}
+
+/** The relations that sit out a transaction: of those that can, all but the longest waiting and the overdue. */
+export function sittingOut({ catalog, backlogs }: Ledger, awaitedTopics: ReadonlySet<string>): Set<Entity> {
+  const now = Date.now();
+  const since = ({ name }: Entity): number => backlogs.get(name)?.since ?? now;
+  const [, ...others] = ableToWait(catalog, awaitedTopics).sort((a, b) => since(a) - since(b));
   // The clock may have been set back.
-  const isOverdue = (table: Table): boolean => Math.abs(Date.now() - waitingSince(ledger, table)) > LONGEST_WAIT_MS;
-  return tablesBehind(ledger).filter((table, place) => place === 0 || isOverdue(table));
+  return new Set(others.filter((entity) => Math.abs(now - since(entity)) <= LONGEST_WAIT_MS));
 }
 
-export function addToBacklog(ledger: Ledger, table: Table, rows: Span): void {
-  const state = ledger.stateOf(table);
-  const { since = Date.now(), span } = state.backlog ?? {};
-  state.backlog = { since, span: span ? join(span, rows) : rows };
+export function addToBacklog({ backlogs }: Ledger, { name }: Entity, { span, since }: Backlog): void {
+  const earlier = backlogs.get(name);
+  backlogs.set(name, earlier ? { span: join(earlier.span, span), since: earlier.since } : { span, since });
 }
 
-export function takeBacklog(ledger: Ledger, table: Table): Span | undefined {
-  const state = ledger.stateOf(table);
-  const span = state.backlog?.span;
-  state.backlog = undefined;
-  return span;
+export function takeBacklog({ backlogs }: Ledger, { name }: Entity): Backlog | undefined {
+  const backlog = backlogs.get(name);
+  backlogs.delete(name);
+  return backlog;
 }

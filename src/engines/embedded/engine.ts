@@ -39,10 +39,10 @@ export async function openEmbeddedEngine({ store, monitor }: EngineContext): Pro
     beginReplay: (from) => writer.write(async ({ ledger }) => ledger.beginReplay(from)),
     endInput: () => writer.write(async ({ ledger }) => ledger.closeWindows()),
     fillStore: () => undefined,
-    // A run that was killed may have left some behind.
-    beginInput: () => writer.updateTables(),
-    updateTables: () => writer.updateTables(),
-    settle: () => writer.updateTables(),
+    // A run that was killed may have left queries behind.
+    beginInput: () => writer.catchUp(),
+    catchUp: () => writer.catchUp(),
+    settle: () => writer.catchUp(),
     close: () => writer.close(),
   };
 }

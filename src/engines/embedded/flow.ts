@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { type Entity, INPUT, type Query, type Stream, type StreamQuery, type Table } from '../../sql/plan/entities.js';
 import { logName, stateName } from '../../store/relations.js';
 import type { Session } from '../../store/session.js';
-import { addToBacklog, tablesBehind, tablesDue, takeBacklog } from './backlog.js';
+import { addToBacklog, onlySourceOf, sittingOut, takeBacklog } from './backlog.js';
 import type { Ledger } from './ledger.js';
 import { type Load, overwrite } from './load.js';
 import type { Span } from './saved.js';
@@ -40,8 +40,8 @@ export class Flow {
     readonly transaction: Session,
     readonly ledger: Ledger,
     private readonly scratchFolder: string,
-    /** Whether tables may leave rows for a later transaction. */
-    private readonly isUrgent = false,
+    /** If given, whatever these topics do not need may be left for a later transaction. */
+    private readonly awaitedTopics?: ReadonlySet<string>,
   ) {}
 
   async load(stream: Stream, { lines, select }: Load): Promise<Span | undefined> {
@@ -51,29 +51,32 @@ export class Flow {
     return this.insertAndMeasure(stream, select(path));
   }
 
-  /** Takes new rows through everything that derives from them. */
+  /** Takes new rows through everything that derives from them, and with them the rows that were left for later. */
   async propagate(arrivals: Arrivals): Promise<void> {
-    for (const entity of this.ledger.catalog.inOrder()) {
-      if (entity.kind === 'table') {
-        const span = arrivals.get(entity.source);
-        if (span) addToBacklog(this.ledger, entity, span);
-      } else {
-        const written = await this.write(entity, entity.writers, (source) => {
-          const span = arrivals.get(source);
-          return span && rowsOf(source, span);
-        });
-        if (written) arrivals.set(entity.name, written);
+    const { ledger, awaitedTopics } = this;
+    const waiting = awaitedTopics && sittingOut(ledger, awaitedTopics);
+    const now = Date.now();
+    // Rows that waited for one stream do not wait as long again for what reads it.
+    const publishedAt = new Map<string, number>();
+    for (const entity of ledger.catalog.inOrder()) {
+      const source = onlySourceOf(entity);
+      let spans = arrivals;
+      if (source !== undefined) {
+        const span = arrivals.get(source);
+        if (span) addToBacklog(ledger, entity, { span, since: publishedAt.get(source) ?? now });
+        const backlog = waiting?.has(entity) ? undefined : takeBacklog(ledger, entity);
+        if (!backlog) continue;
+        publishedAt.set(entity.name, backlog.since);
+        spans = new Map([[source, backlog.span]]);
       }
-    }
-    await this.updateTables();
-  }
-
-  async updateTables(): Promise<void> {
-    for (const table of (this.isUrgent ? tablesDue : tablesBehind)(this.ledger)) {
-      const span = takeBacklog(this.ledger, table);
-      if (span) await this.aggregate(table, rowsOf(table.source, span));
+      const written = await this.take(entity, spans);
+      if (written) arrivals.set(entity.name, written);
     }
     await this.settle();
+  }
+
+  catchUp(): Promise<void> {
+    return this.propagate(new Map());
   }
 
   /** This and `aggregate` are followed by `settle`, before the same relation is written again. */
@@ -145,6 +148,17 @@ export class Flow {
       state.newRows += added;
       state.newBatches++;
     }
+  }
+
+  private async take(entity: Entity, spans: Arrivals): Promise<Span | undefined> {
+    const rowsFrom = (source: string): Rows | undefined => {
+      const span = spans.get(source);
+      return span && rowsOf(source, span);
+    };
+    if (entity.kind === 'stream') return this.write(entity, entity.writers, rowsFrom);
+    const rows = rowsFrom(entity.source);
+    if (rows) await this.aggregate(entity, rows);
+    return undefined;
   }
 
   /** SQL for the rows that a query gets to see: none once it has stalled, and those before the row that stalls it. */

@@ -2,7 +2,7 @@ import { Catalog } from '../../sql/catalog.js';
 import type { Entity, Query, Table } from '../../sql/plan/entities.js';
 import { listRelations, type RelationProgress, saveProgress } from '../../store/relations.js';
 import type { Session } from '../../store/session.js';
-import { load, type Rewind, type SavedState, type Stall, save, type TableState } from './saved.js';
+import { type Backlog, load, type Rewind, type SavedState, type Stall, save, type TableState } from './saved.js';
 
 type Statements = SavedState<'engine:statements'>['statements'];
 
@@ -22,6 +22,8 @@ export class Ledger {
   origin: number;
   readonly rewinds: Rewind[];
   stalls: Stall[];
+  /** By the name of the relation that is behind. */
+  readonly backlogs: Map<string, Backlog>;
   /** Batches since any table was compacted. It is not saved. */
   sinceCompaction = Number.POSITIVE_INFINITY;
   private readonly tables: Map<string, TableState>;
@@ -36,6 +38,7 @@ export class Ledger {
     this.origin = flow.origin;
     this.rewinds = flow.rewinds;
     this.stalls = flow.stalls ?? [];
+    this.backlogs = new Map(flow.backlogs);
     this.tables = new Map(flow.tables.map((table) => [table.name, table]));
   }
 
@@ -55,6 +58,7 @@ export class Ledger {
       origin: this.origin,
       rewinds: this.rewinds,
       stalls: this.stalls,
+      backlogs: [...this.backlogs],
       tables: [...this.tables.values()],
     });
   }
@@ -85,6 +89,7 @@ export class Ledger {
   /** Notes that it has no rows. Its offsets go on from where they were. */
   reset(entity: Entity, lastOffset = this.progressOf(entity).lastOffset): void {
     this.tables.delete(entity.name);
+    this.backlogs.delete(entity.name);
     this.stalls = this.stalls.filter(({ name }) => name !== entity.name);
     this.update(entity, {
       lastOffset,

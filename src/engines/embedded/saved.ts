@@ -32,6 +32,12 @@ export interface Span {
   disorder: number;
 }
 
+/** Rows of its source that a relation has yet to take, and when the first of them was published. */
+export interface Backlog {
+  span: Span;
+  since: number;
+}
+
 export interface TableState {
   name: string;
   /** The stream time against which rows are late. Unlike the one in the table's progress, a replay moves it back. */
@@ -41,15 +47,19 @@ export interface TableState {
   compactedRows: number;
   newRows: number;
   newBatches: number;
-  /** Rows of its source that it has yet to count, and when it began to wait. */
-  backlog?: { span: Span; since: number };
 }
 
 interface Saved {
   /** Every statement applied so far, with its variables filled in. The plans are made from these. */
   'engine:statements': { statements: (StatementText & { path: string })[] };
   'engine:migrations': { history: HistoryEntry[] };
-  'engine:flow': { origin: number; rewinds: Rewind[]; tables: TableState[]; stalls?: Stall[] };
+  'engine:flow': {
+    origin: number;
+    rewinds: Rewind[];
+    tables: TableState[];
+    stalls?: Stall[];
+    backlogs?: [string, Backlog][];
+  };
   /** `serial` tells which stream of that name `offset` belongs to. */
   [name: `subscription:${string}`]: { serial: number; offset: number; origin: number };
 }

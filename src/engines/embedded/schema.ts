@@ -21,6 +21,8 @@ export async function executeStatements(
   const warnings: string[] = [];
   for (const statement of statements) {
     try {
+      // A query that fails on its backlog can still be dropped.
+      if (!/^DROP\b/i.test(statement.text)) await flow.catchUp();
       for (const change of ledger.catalog.apply(statement, path)) {
         if (change.kind === 'warn') warnings.push(change.message);
         else await carryOut(flow, change);
@@ -42,8 +44,6 @@ export async function executeStatements(
 
 async function carryOut(flow: Flow, change: Exclude<Change, { kind: 'warn' }>): Promise<void> {
   const { transaction, ledger } = flow;
-  // A table that fails on its backlog can still be dropped.
-  if (change.kind !== 'drop') await flow.updateTables();
   switch (change.kind) {
     case 'create': {
       const { entity } = change;

@@ -41,6 +41,7 @@ export class Subscriptions {
 
   start(subscription: Subscription): Job {
     const { name, outputTopic } = subscription;
+    this.writer.awaitedTopics.add(subscription.topic);
     let size = PAGE.first;
     return followStore(this.store, {
       step: async (signal) => {
@@ -61,7 +62,7 @@ export class Subscriptions {
         if (took > 2 * SECOND) size = Math.max(Math.floor(size / 2), PAGE.smallest);
         else if (took < SECOND / 2 && page.rows.length === size) size = Math.min(size * 4, PAGE.largest);
 
-        // Tables are behind only while live posts come, and those are shown once they have their output.
+        // Queries are behind only while live posts come, and those are shown once they have their output.
         const isUrgent = this.writer.isBehind && page.rewinds.length === 0;
         await this.writer
           .write(

@@ -2,7 +2,6 @@ import type { Log } from '../../common/monitor.js';
 import type { Stream } from '../../sql/plan/entities.js';
 import type { Store } from '../../store/store.js';
 import type { RecordBatch } from '../records.js';
-import { tablesBehind } from './backlog.js';
 import { Flow } from './flow.js';
 import { Ledger } from './ledger.js';
 import { type Load, loadRecords, loadShaped, textRecords } from './load.js';
@@ -13,15 +12,17 @@ type Work = (flow: Flow, publish: (topic: string, records: RecordBatch) => Promi
 interface WriteOptions {
   /** For work that only adds records to this topic. */
   topic?: string;
-  /** For work that only publishes, and is waited for. Tables may leave its rows for later: see `backlog.ts`. */
+  /** For work that only publishes, and is waited for. Some queries may leave its rows for later: see `backlog.ts`. */
   isUrgent?: boolean;
 }
 
-/** After this long with no write, tables stop waiting for their turn. */
+/** After this long with no write, queries stop waiting for their turn. */
 const QUIET_MS = 300;
 
 /** Runs the engine's transactions, and keeps its ledger in step with what they commit. */
 export class Writer {
+  /** The topics that subscriptions read, whose streams never wait for a turn. */
+  readonly awaitedTopics = new Set<string>();
   private ledger: Ledger | undefined;
   private last: Promise<void> = Promise.resolve();
   private quiet: NodeJS.Timeout | undefined;
@@ -42,8 +43,8 @@ export class Writer {
   /** `work` runs again if records that it publishes break the promise of their shape, so it publishes first. */
   write(work: Work, options: WriteOptions = {}): Promise<void> {
     const whole: Work = async (flow, publish) => {
-      // Clocks are moved and streams emptied only once no table waits.
-      if (!options.isUrgent) await flow.updateTables();
+      // Clocks are moved and streams emptied only once no query is behind.
+      if (!options.isUrgent) await flow.catchUp();
       await work(flow, publish);
     };
     return this.enqueue(() =>
@@ -59,16 +60,15 @@ export class Writer {
     return new Promise((resolve) => this.onLoaded.set(topic, resolve));
   }
 
-  /** Whether some table has rows to catch up on. */
+  /** Whether some query has rows to catch up on. */
   get isBehind(): boolean {
-    return this.ledger !== undefined && tablesBehind(this.ledger).length > 0;
+    return this.ledger !== undefined && this.ledger.backlogs.size > 0;
   }
 
-  /** Resolves once every table has counted all that was published. */
-  updateTables(): Promise<void> {
+  /** Resolves once all that was published has been through every query. */
+  catchUp(): Promise<void> {
     return this.enqueue(async () => {
-      if (tablesBehind(await this.current()).length > 0)
-        await this.attempt((flow) => flow.updateTables(), true, this.ledger);
+      if ((await this.current()).backlogs.size > 0) await this.attempt((flow) => flow.catchUp(), true, this.ledger);
     });
   }
 
@@ -77,16 +77,16 @@ export class Writer {
     return this.enqueue(() => this.attempt(work, false, undefined));
   }
 
-  /** Resolves once the writes that have been asked for are over. */
+  /** Resolves once the writes that have been asked for are over, and no query is behind. */
   async close(): Promise<void> {
     await this.last;
-    if (this.isBehind) await this.tryUpdatingTables();
+    if (this.isBehind) await this.tryCatchingUp();
     clearTimeout(this.quiet);
   }
 
   /** The backlog is stored, so after a failure the next write takes it on, and reports what is wrong. */
-  private tryUpdatingTables(): Promise<void> {
-    return this.updateTables().catch(() => undefined);
+  private tryCatchingUp(): Promise<void> {
+    return this.catchUp().catch(() => undefined);
   }
 
   private enqueue(task: () => Promise<void>): Promise<void> {
@@ -108,14 +108,14 @@ export class Writer {
           transaction,
           ledger ?? (await Ledger.load(transaction)),
           this.store.scratchFolder,
-          isUrgent,
+          isUrgent ? this.awaitedTopics : undefined,
         );
         await work(flow, (to, records) => this.publish(flow, to, records, trustShapes));
         await flow.ledger.save(transaction);
         return flow.ledger;
       }, topic);
       this.onCommit(this.ledger);
-      if (this.isBehind) this.quiet = setTimeout(() => this.tryUpdatingTables(), QUIET_MS);
+      if (this.isBehind) this.quiet = setTimeout(() => this.tryCatchingUp(), QUIET_MS);
     } catch (error) {
       this.ledger = undefined;
       throw error;

@@ -19,7 +19,7 @@ const CHOSEN = `r._offset IN (SELECT unnest(from_json($1, '["BIGINT"]')))`;
 interface Options {
   store: Store;
   monitor: Monitor;
-  engine?: Pick<Engine, 'updateTables'>;
+  engine?: Pick<Engine, 'catchUp'>;
   /** Lets scoring catch up first, so that the counts do not depend on which job got to a post first. */
   beforeErasing?: () => Promise<void>;
 }
@@ -35,7 +35,7 @@ export function startCorrections({ store, monitor, engine, beforeErasing }: Opti
       // The search takes longer as the store grows, so it is kept out of the write, for which live posts would wait.
       const findings = await store.read((session) => search(session, from, to));
       if ([...findings.rows.values()].some(({ toErase, toEdit }) => toErase.length + toEdit.length > 0))
-        await engine?.updateTables?.();
+        await engine?.catchUp?.();
       await store.write(async (transaction) => {
         await carryOut(transaction, findings, from.erased);
         const erased = from.erased + findings.deleted.length;
@@ -56,15 +56,23 @@ async function findWork(session: Session): Promise<{ from: Position; to: Positio
 }
 
 async function carryOut(transaction: Session, { deleted, rows }: Findings, lastErased: number): Promise<void> {
+  const posts = toJson(deleted);
   if (deleted.length > 0) {
     await transaction.run(`INSERT INTO warble.erased SELECT $2 + row_number() OVER (), * FROM ${POSTS}`, [
-      toJson(deleted),
+      posts,
       lastErased,
     ]);
   }
-  // A migration may have come since the search. No offset is given twice, and new rows wait for the next round.
+  // A migration may have come since the search. No offset is given twice.
   for (const stream of await listStreams(transaction)) {
-    const { toErase = [], toEdit = [] } = rows.get(stream.name) ?? {};
+    const { toErase = [], toEdit = [], through = 0 } = rows.get(stream.name) ?? {};
+    // A query that was behind may have taken these posts in since the search.
+    if (deleted.length > 0 && stream.lastOffset > through) {
+      await transaction.run(
+        `DELETE FROM ${logName(stream.name)} r USING ${POSTS} c WHERE r._offset > ${through} AND ${isPostOf(stream)}`,
+        [posts],
+      );
+    }
     if (toErase.length > 0)
       await transaction.run(`DELETE FROM ${logName(stream.name)} r WHERE ${CHOSEN}`, [toJson(toErase)]);
     if (toEdit.length > 0) await edit(transaction, stream, toEdit);

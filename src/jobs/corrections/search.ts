@@ -31,8 +31,8 @@ interface DeletedPost {
 export interface Findings {
   /** Stored posts that are not yet in `warble.erased`. */
   deleted: DeletedPost[];
-  /** Offsets, by the name of their stream. */
-  rows: Map<string, { toErase: number[]; toEdit: number[] }>;
+  /** Offsets, by the name of their stream. `through` is the last that it had. */
+  rows: Map<string, { toErase: number[]; toEdit: number[]; through: number }>;
   /** False if there may be more deleted posts than were taken. */
   isWhole: boolean;
 }
@@ -61,6 +61,7 @@ export async function search(session: Session, from: Position, to: Position): Pr
   const edits = (after: number): string =>
     `(SELECT network, subject AS id FROM warble.corrections WHERE kind = 'edit' AND _offset > ${after})`;
 
+  const posts = toJson(deleted);
   const rows: Findings['rows'] = new Map();
   for (const stream of streams) {
     const matching = async (notices: string, rowsAfter: number, parameters?: string[]): Promise<number[]> => {
@@ -75,8 +76,9 @@ export async function search(session: Session, from: Position, to: Position): Pr
     const hasNewRows = stream.lastOffset > searched;
     const isEditable = hasEdits && textColumnsOf(stream).length > 0;
     rows.set(stream.name, {
+      through: stream.lastOffset,
       toErase: [
-        deleted.length > 0 ? await matching(POSTS, 0, [toJson(deleted)]) : [],
+        deleted.length > 0 ? await matching(POSTS, 0, [posts]) : [],
         hasNewRows && from.erased > 0 ? await matching('warble.erased', searched) : [],
       ].flat(),
       toEdit: [
