@@ -35,8 +35,6 @@ export interface Subscription {
 export interface Engine {
   readonly migrations: MigrationTarget;
   publish(publication: Publication): Promise<void>;
-  /** Where the engine shares this machine's cores: resolves when it has read a topic's next batch, and has the SQL left. */
-  nextLoad?(topic: string): Promise<void>;
   subscribe(subscription: Subscription): Job;
   /** Starts copying results into the store, where the engine does not write them there itself. */
   fillStore(): Job | undefined;

@@ -1,7 +1,6 @@
 import { join } from 'node:path';
 import { allOrFirstError } from '../common/promises.js';
 import type { Correction } from '../post/post.js';
-import { RAW_TOPIC } from '../post/topics.js';
 import { explainStoreFailure } from '../store/failures.js';
 import { BatchPair } from './batch-pair.js';
 import type { FileReader } from './file-reader.js';
@@ -78,11 +77,7 @@ async function play(batches: AsyncGenerator<PostBatch>, context: IntakeContext, 
 
   try {
     for (let posts = await next(); posts && !context.signal.aborted; ) {
-      const current: PostBatch = posts;
-      // The last batch is scored while this one is loaded, so a core is free only after that.
-      const loaded = context.engine.nextLoad?.(RAW_TOPIC);
-      const stored = storeFresh(current);
-      [, posts] = await allOrFirstError([stored, Promise.race([loaded, stored]).then(() => next(current))]);
+      [, posts] = await allOrFirstError([storeFresh(posts), next(posts)]);
     }
   } finally {
     await batches.return(undefined);

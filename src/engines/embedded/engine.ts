@@ -33,7 +33,6 @@ export async function openEmbeddedEngine({ store, monitor }: EngineContext): Pro
         },
         { topic, isUrgent },
       ),
-    nextLoad: (topic) => writer.nextLoad(topic),
     subscribe: (subscription) => subscriptions.start(subscription),
     restart: (subscription) => subscriptions.restart(subscription),
     beginReplay: (from) => writer.write(async ({ ledger }) => ledger.beginReplay(from)),

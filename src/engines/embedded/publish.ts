@@ -23,7 +23,6 @@ export async function publishLoads(
   topic: string,
   count: number,
   loadFor: (stream: Stream, origin: number) => Load,
-  onLoaded?: () => void,
 ): Promise<void> {
   const { ledger } = flow;
   const streams = requireStreams(ledger.catalog, topic);
@@ -37,7 +36,6 @@ export async function publishLoads(
     });
     if (rows) arrivals.set(stream.name, rows);
   }
-  onLoaded?.();
   ledger.origin += count;
   await flow.propagate(arrivals);
   await compactOneTable(flow);

@@ -26,7 +26,6 @@ export class Writer {
   private ledger: Ledger | undefined;
   private last: Promise<void> = Promise.resolve();
   private quiet: NodeJS.Timeout | undefined;
-  private readonly onLoaded = new Map<string, () => void>();
   private readonly warned = new Set<string>();
 
   constructor(
@@ -53,11 +52,6 @@ export class Writer {
         throw error;
       }),
     );
-  }
-
-  /** For one caller a topic. */
-  nextLoad(topic: string): Promise<void> {
-    return new Promise((resolve) => this.onLoaded.set(topic, resolve));
   }
 
   /** Whether some query has rows to catch up on. */
@@ -134,6 +128,6 @@ export class Writer {
       }
       return load;
     };
-    return publishLoads(flow, topic, records.times.length, loadFor, () => this.onLoaded.get(topic)?.());
+    return publishLoads(flow, topic, records.times.length, loadFor);
   }
 }
