@@ -1,21 +1,7 @@
-import { randomInt } from 'node:crypto';
 import { LineList } from './byte-list.js';
+import { lineHasher } from './line-hash.js';
 
-/** So that no input can be made to collide. */
-const SEED = randomInt(2 ** 31);
-
-function hashesOf({ bytes, starts, count }: LineList): Int32Array {
-  const hashes = new Int32Array(count);
-  for (let index = 0, at = 0; index < count; index++) {
-    let hash = SEED;
-    for (const end = starts[index + 1] as number; at < end; at++) {
-      hash = Math.imul(hash ^ (bytes[at] as number), 0x9e3779b1);
-      hash ^= hash >>> 15;
-    }
-    hashes[index] = hash;
-  }
-  return hashes;
-}
+const hashesOf = lineHasher();
 
 /** The indexes of the lines that came before, in `lines` or in `earlier`. A `Set` would need a string for each. */
 export function findRepeats(lines: LineList, earlier = new LineList()): Set<number> {
