@@ -8,6 +8,9 @@ import { type RecordBatch, recordsOf } from '../records.js';
 import { decodeRecord, type TextRecord } from './codec/decode.js';
 import { matchShape } from './codec/shape.js';
 
+/** The bytes that DuckDB allows a line unless told otherwise. */
+const USUAL_ROOM = 2 ** 24;
+
 export interface Load {
   lines: Buffer;
   /** SQL for the rows, in order and with all but their `_offset`, once the lines are in the file at `path`. */
@@ -30,7 +33,7 @@ export function overwrite(path: string, bytes: Buffer): void {
 function readJson(path: string, columns: readonly (readonly [string, string])[], bytes: number): string {
   const types = columns.map(([name, type]) => `${quoteName(name)}: ${quoteText(type)}`);
   return `read_json(${quoteText(path)}, format = 'newline_delimited', compression = 'uncompressed', hive_partitioning = false,
-    columns = {${types.join(', ')}}, maximum_object_size = ${Math.max(bytes, 2 ** 24)})`;
+    columns = {${types.join(', ')}}, maximum_object_size = ${bytes})`;
 }
 
 /** A record whose time is null or negative is dropped. */
@@ -38,14 +41,14 @@ function timed(rows: string, { time }: Stream): string {
   return `SELECT * FROM (SELECT * REPLACE (${time ?? 'ROWTIME'} AS ROWTIME) FROM (${rows}) ${INPUT}) WHERE ROWTIME >= 0`;
 }
 
-function longestLine(lines: Buffer): number {
-  let longest = 0;
-  for (let start = 0; lines.length - start > 2 ** 24; ) {
-    const end = lines.indexOf(0x0a, start) + 1 || lines.length;
-    longest = Math.max(longest, end - start);
-    start = end;
+/** Enough for the longest line. It looks at one line in each stretch of the usual room, as no longer one can hide. */
+function roomForLine(lines: Buffer): number {
+  let room = USUAL_ROOM;
+  for (let at = 0; at < lines.length; at += USUAL_ROOM) {
+    const end = lines.indexOf(0x0a, at) + 1 || lines.length;
+    room = Math.max(room, end - lines.lastIndexOf(0x0a, Math.max(at - 1, 0)));
   }
-  return longest;
+  return room;
 }
 
 /** Lets DuckDB parse the batch's own bytes, if its shape says that they fit the stream. `origin` is that of the record before. */
@@ -59,7 +62,7 @@ export function loadShaped({ lines, times, shape }: RecordBatch, stream: Stream,
   const time = stream.time ? '0' : `list_extract(string_split('${times.join()}', ',')::BIGINT[], row_number() OVER ())`;
   const select = (path: string): string => `
     SELECT ${list.join(', ')}, ${time} AS ROWTIME, "ID"::VARCHAR AS _post, ${origin} + row_number() OVER () AS _origin, false AS _empty
-    FROM ${readJson(path, fields, longestLine(lines))}`;
+    FROM ${readJson(path, fields, roomForLine(lines))}`;
   return { lines, select: (path) => timed(select(path), stream), problems: [] };
 }
 
@@ -91,5 +94,5 @@ export function loadRecords(records: readonly TextRecord[], stream: Stream, orig
     ...stream.columns.map(({ name, type }) => [name, duckType(type, 'VARCHAR')] as const),
     ...Object.entries({ ROWTIME: 'BIGINT', _post: 'VARCHAR', _origin: 'BIGINT', _empty: 'BOOLEAN' }),
   ];
-  return { lines, select: (path) => timed(`FROM ${readJson(path, fields, longestLine(lines))}`, stream), problems };
+  return { lines, select: (path) => timed(`FROM ${readJson(path, fields, roomForLine(lines))}`, stream), problems };
 }

@@ -70,6 +70,7 @@ export class EmbeddedMigrations implements MigrationTarget {
         warnings.push(...(await executeStatements(flow, splitStatements(sql, path, variables), path)));
         entries.push({ ...started, state: 'MIGRATED', completedOn: Date.now(), errorReason: null });
       }
+      await save(flow.transaction, 'engine:statements', { statements: flow.ledger.statements });
       await record(flow.transaction, entries);
     });
     for (const warning of warnings) this.log.warn(warning);

@@ -9,7 +9,6 @@ import { duckType } from '../../sql/types.js';
 import { logName, registerRelation, stateName, unregisterRelation } from '../../store/relations.js';
 import { fillFromTopic, fillStream, fillTable } from './backfill.js';
 import type { Flow } from './flow.js';
-import { save } from './saved.js';
 
 /** Resolves to warnings for the user. */
 export async function executeStatements(
@@ -17,7 +16,7 @@ export async function executeStatements(
   statements: readonly StatementText[],
   path: string,
 ): Promise<string[]> {
-  const { transaction, ledger } = flow;
+  const { ledger } = flow;
   const warnings: string[] = [];
   for (const statement of statements) {
     try {
@@ -38,7 +37,6 @@ export async function executeStatements(
     }
     ledger.statements.push({ ...statement, path });
   }
-  await save(transaction, 'engine:statements', { statements: ledger.statements });
   return warnings;
 }
 
