@@ -9,7 +9,7 @@ const URGENT_PIECES = 32;
 /** The writer sets the pace, so it goes first when the cores are all busy. Only on Linux is this for one thread. */
 function giveWay(): void {
   try {
-    if (process.platform === 'linux') setPriority(Math.min(getPriority() + 5, constants.priority.PRIORITY_LOW));
+    if (process.platform === 'linux') setPriority(Math.min(getPriority() + 10, constants.priority.PRIORITY_LOW));
   } catch {
     // A sandbox may forbid it, which costs only a little speed.
   }

@@ -70,6 +70,8 @@ async function playAsRead(reading: Reading, context: IntakeContext, storeFresh: 
 async function play(batches: AsyncGenerator<PostBatch>, context: IntakeContext, storeFresh: StoreFresh): Promise<void> {
   async function next(beingStored?: PostBatch): Promise<PostBatch | undefined> {
     const { done, value: posts } = await batches.next();
+    // The last batch is being stored, which leaves a core for the jobs that waited.
+    if (done && context.store.bulkEnd) await context.store.tuneFor('rest');
     if (done) return undefined;
     await dropDuplicates(context, posts, beingStored);
     return posts;

@@ -106,4 +106,5 @@ export async function ingest(
     context.monitor.input = 'live';
     await collect(sources, context);
   }
+  if (!context.signal.aborted) await context.store.tuneFor('rest');
 }

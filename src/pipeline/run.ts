@@ -136,10 +136,7 @@ async function runPlanned(
       });
       if (!settings.get(ONCE) && !signal.aborted) {
         const stopped = once(signal, 'abort');
-        if (ended) {
-          await store.useAllCores();
-          context.onInputEnd?.(await summarise());
-        }
+        if (ended) context.onInputEnd?.(await summarise());
         await stopped;
       }
     } catch (error) {

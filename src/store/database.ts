@@ -19,7 +19,17 @@ export const USE_STORE = 'USE store';
 const ROW_GROUP_SIZE = 16_384;
 
 /** How large the log grows before a checkpoint. Writes wait during one, so live posts need them short. */
-export const LOG_SIZE = { live: '32MB', bulk: '128MB' } as const;
+const LOG_SIZE = { live: '32MB', bulk: '128MB' };
+
+/** DuckDB's idle threads spin while a query runs, and would take the core that JavaScript needs while posts come. */
+const THREADS = Math.max(availableParallelism() - 1, 1);
+
+/** Settings for the writes that come next. */
+export const TUNING = {
+  live: `SET checkpoint_threshold = '${LOG_SIZE.live}'; SET threads = ${THREADS}`,
+  bulk: `SET checkpoint_threshold = '${LOG_SIZE.bulk}'`,
+  rest: 'RESET threads',
+};
 
 /** These cost more time than they save disk. */
 const SLOW_COMPRESSION = 'fsst,dictionary,alp,alprd,chimp,patas,zstd,dict_fsst';
@@ -40,8 +50,7 @@ export async function openDatabase(
 ): Promise<DuckDBInstance> {
   const instance = await DuckDBInstance.create(':memory:', {
     memory_limit: memoryLimit(options),
-    // DuckDB's idle threads spin while a query runs, and would take the core that JavaScript needs.
-    threads: String(Math.max(availableParallelism() - 1, 1)),
+    threads: String(THREADS),
     checkpoint_threshold: LOG_SIZE.live,
     // Each row group is written as soon as it is full, and its memory serves the next.
     write_buffer_row_group_count: '1',

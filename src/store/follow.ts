@@ -42,7 +42,7 @@ export function followStore(store: Store, { step, pauseMs = 0, yieldsToBulk }: F
       for (const resolve of served) resolve();
       if (pauseMs > 0)
         await sleep(Math.max(pauseMs, Math.min(REST_FACTOR * (Date.now() - started), LONGEST_REST_MS)), hurry.signal);
-      if (yieldsToBulk && store.isInBulk) await sleep(BULK_REST_MS, hurry.signal);
+      if (yieldsToBulk && store.bulkEnd) await sleep(BULK_REST_MS, AbortSignal.any([hurry.signal, store.bulkEnd]));
       if (!changed && !hurry.signal.aborted) await new Promise<void>((resolve) => (wake = resolve));
     }
   }

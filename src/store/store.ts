@@ -4,7 +4,7 @@ import type { Row } from '../common/json.js';
 import { quoteText } from '../common/sql-text.js';
 import { SECOND } from '../common/time.js';
 import { checkDataFolder, databasePath, prepareDataFolder } from './data-folder.js';
-import { LOG_SIZE, openDatabase, releaseMemory, type StoreOptions, USE_STORE } from './database.js';
+import { openDatabase, releaseMemory, type StoreOptions, TUNING, USE_STORE } from './database.js';
 import { explainStoreFailure } from './failures.js';
 import { SCHEMA } from './schema.js';
 import { Scratch } from './scratch.js';
@@ -13,7 +13,6 @@ import { type Parameters, Session } from './session.js';
 /** `topic` is given for a write that only added records to that topic, and what derives from them. */
 type CommitListener = (topic?: string) => void;
 
-const USE_ALL_CORES = 'RESET threads';
 const RELEASE_EVERY_MS = 15 * SECOND;
 
 /** The DuckDB database of one data folder: one writer at a time, and any number of readers beside it. */
@@ -21,7 +20,7 @@ export class Store {
   private lastWrite: Promise<unknown> = Promise.resolve();
   private readonly reads = new Set<Promise<unknown>>();
   private readonly listeners = new Set<CommitListener>();
-  private expected: keyof typeof LOG_SIZE = 'live';
+  private bulk: AbortController | undefined;
   private releasedAt = performance.now();
 
   private constructor(
@@ -85,19 +84,16 @@ export class Store {
     return result;
   }
 
-  get isInBulk(): boolean {
-    return this.expected === 'bulk';
+  /** While a file is stored at full speed, a signal that aborts when that is over. */
+  get bulkEnd(): AbortSignal | undefined {
+    return this.bulk?.signal;
   }
 
   /** Says what kind of writes come next. */
-  async tuneFor(writes: keyof typeof LOG_SIZE): Promise<void> {
-    this.expected = writes;
-    await this.rows(`SET checkpoint_threshold = '${LOG_SIZE[writes]}'`);
-  }
-
-  /** For when no more posts will come, and JavaScript needs no core of its own. */
-  async useAllCores(): Promise<void> {
-    await this.rows(USE_ALL_CORES);
+  async tuneFor(writes: keyof typeof TUNING): Promise<void> {
+    this.bulk?.abort();
+    this.bulk = writes === 'bulk' ? new AbortController() : undefined;
+    await this.rows(TUNING[writes]);
   }
 
   /** Runs `work` on one snapshot, without holding up writes. */
@@ -135,7 +131,7 @@ export class Store {
     await this.lastWrite;
     await Promise.allSettled(this.reads);
     // Closing makes a checkpoint. A store that has failed refuses even this.
-    await this.writer.run(USE_ALL_CORES).catch(() => undefined);
+    await this.writer.run(TUNING.rest).catch(() => undefined);
     this.scratch.clear();
     this.writer.connection.closeSync();
     this.instance.closeSync();
@@ -152,7 +148,7 @@ export class Store {
   private async transact<T>(work: (transaction: Session) => Promise<T>): Promise<T> {
     const session = this.writer;
     try {
-      await session.run('BEGIN');
+      session.defer('BEGIN');
       const value = await work(session);
       await session.run('COMMIT');
       return value;
