@@ -46,7 +46,8 @@ export class Flow {
 
   async load(stream: Stream, { lines, select }: Load): Promise<Span | undefined> {
     if (lines.length === 0) return undefined;
-    const path = join(this.scratchFolder, 'batch.jsonl');
+    // A small load would cut short a file that it shared with large ones. See `overwrite`.
+    const path = join(this.scratchFolder, `batch-${this.ledger.catalog.serialOf(stream.name)}.jsonl`);
     overwrite(path, lines);
     return this.insertAndMeasure(stream, select(path));
   }
