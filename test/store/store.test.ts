@@ -147,6 +147,23 @@ test('a follower sees every write, and a drain waits for it', async () => {
   });
 });
 
+test('a follower that yields to a file at full speed runs again when that is over', async () => {
+  await withStore(async (store) => {
+    await store.tuneFor('bulk');
+    const { bulkEnd } = store;
+    const rounds = [];
+    const step = async () => {
+      rounds.push(bulkEnd.aborted);
+      return false;
+    };
+    const job = followStore(store, { yieldsToBulk: true, step });
+    await store.write((transaction) => savePosition(transaction, 'n', 1));
+    await store.tuneFor('rest');
+    await job.stop();
+    expect(rounds).toEqual([false, true]);
+  });
+});
+
 test("a follower's error reaches whoever drains it, then and later", async () => {
   await withStore(async (store) => {
     const job = followStore(store, { step: () => Promise.reject(new Error('broken')) });

@@ -41,7 +41,7 @@ function timed(rows: string, { time }: Stream): string {
   return `SELECT * FROM (SELECT * REPLACE (${time ?? 'ROWTIME'} AS ROWTIME) FROM (${rows}) ${INPUT}) WHERE ROWTIME >= 0`;
 }
 
-/** Enough for the longest line. It looks at one line in each stretch of the usual room, as no longer one can hide. */
+/** Enough for the longest line. One that needs more than the usual room must cross one of the places looked at. */
 function roomForLine(lines: Buffer): number {
   let room = USUAL_ROOM;
   for (let at = 0; at < lines.length; at += USUAL_ROOM) {

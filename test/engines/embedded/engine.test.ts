@@ -241,3 +241,13 @@ describe('subscriptions', () => {
     await expect(drained(engine, { ...echo, columns: ['TEXT'] })).rejects.toThrow('needs the columns TEXT');
   });
 });
+
+it.each([0, 1, 2])("keeps a record that is longer than DuckDB's usual limit, in place %i of a batch", async (place) => {
+  const { send, values } = await openEngine(EVENTS);
+  const lengths = [3, 5].toSpliced(place, 0, 35_000_000);
+  await send(
+    'events',
+    lengths.map((length, t) => ({ t, k: 'x'.repeat(length) })),
+  );
+  expect((await values('SELECT length(k) FROM events ORDER BY t')).flat()).toEqual(lengths);
+});
