@@ -21,6 +21,18 @@ const rowsOf = (stream: string, span: Span): Rows => ({
   sql: `(FROM ${logName(stream)} WHERE _offset > ${span.after})`,
 });
 
+function measure(after: number, times: Float64Array): Span {
+  let earliest = Number.POSITIVE_INFINITY;
+  let latest = 0;
+  let disorder = 0;
+  for (const time of times) {
+    earliest = Math.min(earliest, time);
+    latest = Math.max(latest, time);
+    disorder = Math.max(disorder, latest - time);
+  }
+  return { after, earliest, latest, disorder };
+}
+
 interface Added {
   index: number;
   added: number;
@@ -187,16 +199,11 @@ export class Flow {
   /** For rows whose times are not known yet. */
   private async insertAndMeasure(stream: Stream, select: string): Promise<Span | undefined> {
     const after = this.insert(stream, select);
-    const span = { after, earliest: Number.POSITIVE_INFINITY, latest: 0, disorder: 0 };
     const times = await this.transaction.numbers(
-      `SELECT least(ROWTIME, ${Number.MAX_SAFE_INTEGER})::DOUBLE FROM ${rowsOf(stream.name, span).sql}`,
+      `SELECT least(ROWTIME, ${Number.MAX_SAFE_INTEGER})::DOUBLE FROM ${logName(stream.name)} WHERE _offset > ${after}`,
     );
     if (times.length === 0) return undefined;
-    for (const time of times) {
-      span.latest = Math.max(span.latest, time);
-      span.earliest = Math.min(span.earliest, time);
-      span.disorder = Math.max(span.disorder, span.latest - time);
-    }
+    const span = measure(after, times);
     this.advance(stream, after + times.length, span.latest);
     return span;
   }
