@@ -31,6 +31,14 @@ export const TUNING = {
   rest: 'RESET threads',
 };
 
+/**
+ * Each checkpoint ends every table's last row group early. One merge joins any number of small groups, which keeps
+ * small tables quick to read. Large tables gain little from merges, and never get all that they could use.
+ */
+const MERGES_PER_TABLE = 2;
+
+export const allowMerges = (isAllowed: boolean): string => `SET max_vacuum_tasks = ${isAllowed ? MERGES_PER_TABLE : 0}`;
+
 /** These cost more time than they save disk. */
 const SLOW_COMPRESSION = 'fsst,dictionary,alp,alprd,chimp,patas,zstd,dict_fsst';
 
@@ -62,6 +70,7 @@ export async function openDatabase(
     // The compression setting is silently ignored unless it is given by SET.
     await connection.run(`
       SET GLOBAL TimeZone = 'UTC';
+      ${allowMerges(true)};
       SET temp_directory = ${quoteText(spillPath)};
       SET disabled_compression_methods = '${SLOW_COMPRESSION}';
       ATTACH ${quoteText(path ?? ':memory:')} AS store

@@ -2,18 +2,16 @@ import { resolve, sep } from 'node:path';
 import type { DuckDBInstance } from '@duckdb/node-api';
 import type { Row } from '../common/json.js';
 import { quoteText } from '../common/sql-text.js';
-import { SECOND } from '../common/time.js';
 import { checkDataFolder, databasePath, prepareDataFolder } from './data-folder.js';
-import { openDatabase, releaseMemory, type StoreOptions, TUNING, USE_STORE } from './database.js';
+import { allowMerges, openDatabase, type StoreOptions, TUNING, USE_STORE } from './database.js';
 import { explainStoreFailure } from './failures.js';
 import { SCHEMA } from './schema.js';
 import { Scratch } from './scratch.js';
 import { type Parameters, Session } from './session.js';
+import { Upkeep } from './upkeep.js';
 
 /** `topic` is given for a write that only added records to that topic, and what derives from them. */
 type CommitListener = (topic?: string) => void;
-
-const RELEASE_EVERY_MS = 15 * SECOND;
 
 /** The DuckDB database of one data folder: one writer at a time, and any number of readers beside it. */
 export class Store {
@@ -21,14 +19,13 @@ export class Store {
   private readonly reads = new Set<Promise<unknown>>();
   private readonly listeners = new Set<CommitListener>();
   private bulk: AbortController | undefined;
-  private releasedAt = performance.now();
 
   private constructor(
     readonly folder: string,
     private readonly scratch: Scratch,
     private readonly instance: DuckDBInstance,
     private readonly writer: Session,
-    private readonly options: StoreOptions,
+    private readonly upkeep: Upkeep,
   ) {}
 
   /** Throws `StoreBusyError` while another process has the folder. */
@@ -51,7 +48,8 @@ export class Store {
     const scratch = new Scratch(options.readOnly ? undefined : folder);
     let instance: DuckDBInstance | undefined;
     try {
-      instance = await openDatabase(folder && databasePath(resolve(folder)), scratch.spillPath, options);
+      const path = folder && databasePath(resolve(folder));
+      instance = await openDatabase(path, scratch.spillPath, options);
       scratch.claim();
       const writer = new Session(await instance.connect());
       await writer.run(`
@@ -59,7 +57,7 @@ export class Store {
         SET allowed_directories = [${quoteText(scratch.path + sep)}];
         SET enable_external_access = false`);
       if (!options.readOnly) await writer.run(`BEGIN; ${SCHEMA} COMMIT`);
-      return new Store(folder ?? scratch.path, scratch, instance, writer, options);
+      return new Store(folder ?? scratch.path, scratch, instance, writer, new Upkeep(path, options));
     } catch (error) {
       instance?.closeSync();
       scratch.release();
@@ -77,7 +75,8 @@ export class Store {
     const result = this.lastWrite.then(async () => {
       const value = await this.transact(work);
       for (const listener of this.listeners) listener(topic);
-      this.releaseMemoryIfDue();
+      // Giving memory back is refused while a query holds all of it, and will be due again.
+      for (const chore of this.upkeep.due()) this.rows(chore).catch(() => undefined);
       return value;
     });
     this.lastWrite = result.catch(() => undefined);
@@ -131,18 +130,11 @@ export class Store {
     await this.lastWrite;
     await Promise.allSettled(this.reads);
     // Closing makes a checkpoint. A store that has failed refuses even this.
-    await this.writer.run(TUNING.rest).catch(() => undefined);
+    await this.writer.run(`${TUNING.rest}; ${allowMerges(true)}`).catch(() => undefined);
     this.scratch.clear();
     this.writer.connection.closeSync();
     this.instance.closeSync();
     this.scratch.release();
-  }
-
-  private releaseMemoryIfDue(): void {
-    if (performance.now() - this.releasedAt < RELEASE_EVERY_MS) return;
-    this.releasedAt = performance.now();
-    // It is refused while a query holds all the memory, and will be tried again.
-    this.rows(releaseMemory(this.options)).catch(() => undefined);
   }
 
   private async transact<T>(work: (transaction: Session) => Promise<T>): Promise<T> {

@@ -1,6 +1,6 @@
 import { cpSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { followStore } from '../../src/store/follow.js';
 import { readPosition, savePosition } from '../../src/store/positions.js';
 import { findSeen, idOfIdentity, markSeen, postIdentity } from '../../src/store/seen.js';
@@ -119,6 +119,43 @@ test('closes whole when rows have been spilled, and opens again after a kill at 
   expect(await again.rows('SELECT count(*) AS n FROM t')).toEqual([{ n: 80_000 }]);
   await again.close();
   expect(readdirSync(killed).sort()).toEqual(['format.json', 'store.duckdb']);
+});
+
+test('checkpoints merge small row groups every few minutes, and on closing', async () => {
+  vi.useFakeTimers({ toFake: ['performance'] });
+  onTestFinished(() => vi.useRealTimers());
+  const folder = tempFolder();
+  let store = await Store.open(folder);
+  onTestFinished(() => store.close());
+  const write = (sql) => store.write((transaction) => transaction.run(sql));
+  const groups = async () =>
+    (await store.rows("SELECT DISTINCT row_group_id FROM pragma_storage_info('numbers')")).length;
+  async function addAndCheckpoint() {
+    await write('INSERT INTO numbers VALUES (1)');
+    await vi.waitFor(() => write('CHECKPOINT'));
+  }
+
+  await write('CREATE TABLE numbers (n INTEGER)');
+  await addAndCheckpoint();
+  await vi.waitFor(async () =>
+    expect(await store.rows("SELECT current_setting('max_vacuum_tasks') AS n")).toEqual([{ n: 0 }]),
+  );
+  for (let round = 0; round < 3; round++) await addAndCheckpoint();
+  expect(await groups()).toBe(4);
+
+  vi.advanceTimersByTime(5 * 60_000);
+  await vi.waitFor(async () => {
+    await addAndCheckpoint();
+    expect(await groups()).toBe(1);
+  });
+  await vi.waitFor(async () => {
+    await addAndCheckpoint();
+    expect(await groups()).toBeGreaterThan(2);
+  });
+  await write('INSERT INTO numbers VALUES (1)');
+  await store.close();
+  store = await Store.open(folder);
+  expect(await groups()).toBe(1);
 });
 
 test('refuses a folder of a newer format untouched', async () => {
