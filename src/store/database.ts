@@ -33,7 +33,7 @@ export const TUNING = {
 
 /**
  * Each checkpoint ends every table's last row group early. One merge joins any number of small groups, which keeps
- * small tables quick to read. Large tables gain little from merges, and never get all that they could use.
+ * small tables quick to read. A large table could use many merges, and gains little from them.
  */
 const MERGES_PER_TABLE = 2;
 
