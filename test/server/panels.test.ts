@@ -1,7 +1,7 @@
 import { Ajv } from 'ajv';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { query } from '../support/cli.js';
-import { T0 } from '../support/fixtures.js';
+import { post, T0 } from '../support/fixtures.js';
 import { AWKWARD, HOUR, MINUTE, scene, serve } from './support.js';
 
 const posts = scene();
@@ -259,4 +259,18 @@ describe('the API', () => {
     expect(text).toContain('warble_late_rows_total{relation="HASH_CLOUD"} 0\n');
     for (const line of text.trimEnd().split('\n')) expect(line).toMatch(/^(# (HELP|TYPE) .+|\w+(\{.+\})? [\d.e+]+)$/);
   });
+});
+
+it('shows no window as open once the input has ended, though the last posts reach few tables', async () => {
+  const ended = await serve([
+    post(1, { EstimatedCountryCode: 'NL' }),
+    post(7200, { Lang: 'fr', HashtagEntities: [], Place: { Country: 'France', CountryCode: 'FR' } }),
+  ]);
+  try {
+    expect((await ended.get('countries?period=all')).latest.open).toBe(false);
+    for (const panel of ['cloud', 'cloud?tags=all', 'sentiment', 'activity'])
+      expect(await ended.get(panel), panel).toMatchObject({ openFrom: null });
+  } finally {
+    await ended.stop();
+  }
 });

@@ -1,3 +1,4 @@
+import { RAW_TOPIC } from '../../post/topics.js';
 import { Catalog } from '../../sql/catalog.js';
 import type { Entity, Query, Table } from '../../sql/plan/entities.js';
 import { listRelations, type RelationProgress, saveProgress } from '../../store/relations.js';
@@ -129,10 +130,13 @@ export class Ledger {
     }
   }
 
+  /** The input's last posts may have missed a table, whose windows up to those are final all the same. */
   closeWindows(): void {
+    const postTimes = this.catalog.streamsOn(RAW_TOPIC).map((stream) => this.progressOf(stream).streamTime ?? 0);
     for (const table of this.windowedTables()) {
       const { streamTime } = this.progressOf(table);
-      if (streamTime !== null) this.update(table, { closedThrough: streamTime + (table.window?.sizeMs ?? 0) });
+      if (streamTime === null) continue;
+      this.update(table, { closedThrough: Math.max(streamTime, ...postTimes) + (table.window?.sizeMs ?? 0) });
     }
   }
 }
