@@ -13,12 +13,16 @@ import { Upkeep } from './upkeep.js';
 /** `topic` is given for a write that only added records to that topic, and what derives from them. */
 type CommitListener = (topic?: string) => void;
 
+const refuseClosed = (): Promise<never> => Promise.reject(new Error('The store is closed.'));
+
 /** The DuckDB database of one data folder: one writer at a time, and any number of readers beside it. */
 export class Store {
   private lastWrite: Promise<unknown> = Promise.resolve();
   private readonly reads = new Set<Promise<unknown>>();
   private readonly listeners = new Set<CommitListener>();
   private bulk: AbortController | undefined;
+  /** DuckDB may hang or crash the process if it is used while it closes. */
+  private isClosed = false;
 
   private constructor(
     readonly folder: string,
@@ -72,6 +76,7 @@ export class Store {
 
   /** Runs `work` as one transaction, after the writes before it. They share a connection, and so its temporary tables. */
   write<T>(work: (transaction: Session) => Promise<T>, topic?: string): Promise<T> {
+    if (this.isClosed) return refuseClosed();
     const result = this.lastWrite.then(async () => {
       const value = await this.transact(work);
       for (const listener of this.listeners) listener(topic);
@@ -97,6 +102,7 @@ export class Store {
 
   /** Runs `work` on one snapshot, without holding up writes. */
   read<T>(work: (session: Session) => Promise<T>): Promise<T> {
+    if (this.isClosed) return refuseClosed();
     const connecting = this.instance.connect().then((connection) => new Session(connection));
     const result = connecting.then(async (session) => {
       await session.run(`${USE_STORE}; BEGIN TRANSACTION READ ONLY`);
@@ -126,7 +132,9 @@ export class Store {
     return () => this.listeners.delete(listener);
   }
 
+  /** Waits for the reads and writes that have been asked for, and refuses any more. */
   async close(): Promise<void> {
+    this.isClosed = true;
     await this.lastWrite;
     await Promise.allSettled(this.reads);
     // Closing makes a checkpoint. A store that has failed refuses even this.

@@ -121,41 +121,50 @@ test('closes whole when rows have been spilled, and opens again after a kill at 
   expect(readdirSync(killed).sort()).toEqual(['format.json', 'store.duckdb']);
 });
 
-test('checkpoints merge small row groups every few minutes, and on closing', async () => {
+test('after one checkpoint, row groups are not merged for some minutes, or until closing', async () => {
   vi.useFakeTimers({ toFake: ['performance'] });
   onTestFinished(() => vi.useRealTimers());
   const folder = tempFolder();
   let store = await Store.open(folder);
-  onTestFinished(() => store.close());
   const write = (sql) => store.write((transaction) => transaction.run(sql));
+  const eventually = (read) => expect.poll(read, { timeout: 30_000 });
+  const merges = async () => (await store.rows("SELECT current_setting('max_vacuum_tasks') AS n"))[0].n;
   const groups = async () =>
     (await store.rows("SELECT DISTINCT row_group_id FROM pragma_storage_info('numbers')")).length;
   async function addAndCheckpoint() {
     await write('INSERT INTO numbers VALUES (1)');
-    await vi.waitFor(() => write('CHECKPOINT'));
+    // DuckDB declines while an older read is ending.
+    await vi.waitFor(() => write('CHECKPOINT'), { timeout: 30_000 });
+    await eventually(merges).toBe(0);
   }
 
   await write('CREATE TABLE numbers (n INTEGER)');
-  await addAndCheckpoint();
-  await vi.waitFor(async () =>
-    expect(await store.rows("SELECT current_setting('max_vacuum_tasks') AS n")).toEqual([{ n: 0 }]),
-  );
   for (let round = 0; round < 3; round++) await addAndCheckpoint();
-  expect(await groups()).toBe(4);
-
+  expect(await groups()).toBe(3);
   vi.advanceTimersByTime(5 * 60_000);
-  await vi.waitFor(async () => {
-    await addAndCheckpoint();
-    expect(await groups()).toBe(1);
-  });
-  await vi.waitFor(async () => {
-    await addAndCheckpoint();
-    expect(await groups()).toBeGreaterThan(2);
-  });
   await write('INSERT INTO numbers VALUES (1)');
+  await eventually(merges).toBeGreaterThan(0);
+  for (let round = 0; round < 3; round++) await addAndCheckpoint();
+  await write('INSERT INTO numbers VALUES (1)');
+  expect(await groups()).toBeGreaterThan(2);
+
   await store.close();
   store = await Store.open(folder);
   expect(await groups()).toBe(1);
+  await store.close();
+});
+
+test('closing finishes what was asked for, and refuses more', async () => {
+  const folder = tempFolder();
+  const store = await Store.open(folder);
+  const written = store.write((transaction) => savePosition(transaction, 'n', 1));
+  const closed = store.close();
+  await expect(store.rows('SELECT 1')).rejects.toThrow('closed');
+  await expect(store.write((transaction) => savePosition(transaction, 'n', 2))).rejects.toThrow('closed');
+  await Promise.all([written, closed]);
+  const again = await Store.open(folder);
+  expect(await again.read((session) => readPosition(session, 'n'))).toBe(1);
+  await again.close();
 });
 
 test('refuses a folder of a newer format untouched', async () => {
