@@ -66,6 +66,38 @@ it('sees that a repeated \\xHH can match an empty string', () => {
   expect(() => typeOf("REGEXP_REPLACE('a b', '\\x20*', '-')")).toThrow('can match an empty string');
 });
 
+it("rounds and casts doubles as Java does, up to each type's limits", async () => {
+  const [least, most] = [-(2n ** 63n), 2n ** 63n - 1n];
+  const [leastInt, mostInt] = [-(2 ** 31), 2 ** 31 - 1];
+  // The double, ROUND, and its casts to BIGINT and INT.
+  const cases = [
+    [null, null, null, null],
+    ['NaN', 0, 0, 0],
+    [0.49999999999999994, 0, 0, 0],
+    [2.5, 3, 2, 2],
+    [-2.5, -2, -2, -2],
+    [-0.9, -1, 0, 0],
+    [2147483647.9, 2 ** 31, mostInt, mostInt],
+    [2 ** 31, 2 ** 31, 2 ** 31, mostInt],
+    [-2147483649.5, leastInt - 1, leastInt - 1, leastInt],
+    [2 ** 63 - 1024, most - 1023n, most - 1023n, mostInt],
+    [2 ** 63, most, most, mostInt],
+    [-(2 ** 63), least, least, leastInt],
+    [-1e300, least, least, leastInt],
+    ['Infinity', most, most, mostInt],
+    ['-Infinity', least, least, leastInt],
+  ];
+  const { send, values } = await openEngine(
+    `CREATE STREAM s (x DOUBLE) WITH (KAFKA_TOPIC='s', VALUE_FORMAT='JSON');
+     CREATE STREAM o AS SELECT ROUND(x) AS a, CAST(x AS BIGINT) AS b, CAST(x AS INT) AS c FROM s;`,
+  );
+  await send(
+    's',
+    cases.map(([x]) => ({ x })),
+  );
+  expect(await values('SELECT a, b, c FROM o')).toEqual(cases.map((expected) => expected.slice(1)));
+});
+
 const EXTREMES = {
   INTEGER: [0, -1, 2147483647, -2147483648, 55357],
   BIGINT: [0, -1, '9223372036854775807', '-9223372036854775808'],

@@ -14,14 +14,14 @@ export function wrap(value: string, kind: WholeKind): string {
   return `(((${value} + ${half}) & ${2n * half - 1n}) - ${half})::${kind}`;
 }
 
-/** Java's cast of a double: towards zero, stopping at the type's limits, and zero for NaN. */
-export function saturate(double: Term | string, kind: WholeKind): string {
+export const truncate = (double: string): string => `trunc(${double})`;
+
+/** Java's cast of a double: towards zero or by `toWhole`, stopping at the type's limits, and zero for NaN. */
+export function saturate(double: Term | string, kind: WholeKind, toWhole = truncate): string {
   const half = 2n ** (BITS[kind] - 1n);
-  return share(
-    double,
-    (x) => `(CASE WHEN isnan(${x}) THEN 0 WHEN ${x} >= ${half}::DOUBLE THEN ${half - 1n}
-      WHEN ${x} <= -${half}::DOUBLE THEN -${half} ELSE TRY_CAST(trunc(${x}) AS ${kind}) END)::${kind}`,
-  );
+  // The sign of NaN is 0.
+  const limit = (x: string): string => `list_value(-${half}, 0, ${half - 1n})[sign(${x}) + 2]::${kind}`;
+  return share(double, (x) => `coalesce(TRY_CAST(${toWhole(x)} AS ${kind}), ${limit(x)})`);
 }
 
 /** To the nearest whole number, with halves going towards positive infinity. */

@@ -1,6 +1,15 @@
 import { unsupported } from '../errors.js';
 import { cast } from '../expressions/cast.js';
-import { ROOMY, rescaled, roundHalfUp, saturate, shiftPoint, unscaled, wrap } from '../expressions/java-numbers.js';
+import {
+  ROOMY,
+  rescaled,
+  roundHalfUp,
+  saturate,
+  shiftPoint,
+  truncate,
+  unscaled,
+  wrap,
+} from '../expressions/java-numbers.js';
 import { literalOf, share, type Term } from '../expressions/term.js';
 import {
   asDecimal,
@@ -47,10 +56,7 @@ export const NUMBER_FUNCTIONS: ScalarTable = {
   TRUNC: [
     scalar(['INTEGER'], BIGINT, String),
     scalar(['BIGINT'], BIGINT, String),
-    ...rounding(
-      (x) => `trunc(${x})`,
-      (digits, unit) => `(${digits} - ${digits} % ${unit})`,
-    ),
+    ...rounding(truncate, (digits, unit) => `(${digits} - ${digits} % ${unit})`),
   ],
   SIGN: scalar(['DOUBLE'], INTEGER, (x) => `sign(${x})`),
   GREATEST: extreme('greatest'),
@@ -109,7 +115,7 @@ function rounding(toWhole: (x: string) => string, toMultiple: (digits: string, u
     return `TRY(${share(unit, (u) => toMultiple(unscaled(x), u))})`;
   };
   return [
-    scalar(['DOUBLE'], BIGINT, (x) => saturate(toWhole(x.sql), 'BIGINT')),
+    scalar(['DOUBLE'], BIGINT, (x) => saturate(x, 'BIGINT', toWhole)),
     scalar(
       ['DOUBLE', 'INTEGER'],
       DOUBLE,
