@@ -15,7 +15,6 @@ export class Sieve {
   /** Adds the lines, and returns the indexes of those that it may have had before. */
   add(lines: LineList): number[] {
     const { words, hashers } = this;
-    // With the hashing done first, the processor can wait for several blocks at once.
     const [places, patterns] = [hashers[0](lines), hashers[1](lines)];
     const doubted: number[] = [];
     for (let index = 0; index < places.length; index++) {

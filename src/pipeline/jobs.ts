@@ -22,7 +22,7 @@ export interface JobContext extends Workspace, WorkspaceContext {
 
 export interface RunningJobs {
   /** Waits until all that was published has been through every job. */
-  catchUp(options: { inputEnded: boolean }): Promise<void>;
+  finish(options: { inputEnded: boolean }): Promise<void>;
 }
 
 /** Starts what runs after the SQL, for the roles that this process has. */
@@ -55,7 +55,7 @@ export async function startJobs(crew: Crew, context: JobContext): Promise<Runnin
   };
 
   return {
-    async catchUp({ inputEnded }) {
+    async finish({ inputEnded }) {
       await settle();
       await drain(scoring);
       await settle();

@@ -157,7 +157,7 @@ async function work(crew: Crew, input: InputPlan | undefined, context: JobContex
   const jobs = await startJobs(crew, context);
   if (input) await ingest(input, settings, { ...context, filter: input.filter, batchSize: settings.get(BATCH_SIZE) });
   const inputEnded = input !== undefined && !signal.aborted;
-  if (inputEnded || settings.get(ONCE)) await untilAborted(jobs.catchUp({ inputEnded }), signal);
+  if (inputEnded || settings.get(ONCE)) await untilAborted(jobs.finish({ inputEnded }), signal);
   if (inputEnded) monitor.input = 'ended';
   return inputEnded;
 }
