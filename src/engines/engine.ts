@@ -34,6 +34,8 @@ export interface Subscription {
 /** Runs the SQL of `ksql/`, and keeps the store filled with its streams and tables. */
 export interface Engine {
   readonly migrations: MigrationTarget;
+  /** Starts work on the batch that `publish` gets next, while the one before is stored. Call it for one at a time. */
+  parseAhead?(topic: string, records: RecordBatch): Promise<void>;
   publish(publication: Publication): Promise<void>;
   subscribe(subscription: Subscription): Job;
   /** Starts copying results into the store, where the engine does not write them there itself. */

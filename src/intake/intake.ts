@@ -50,12 +50,12 @@ export async function dropDuplicates(
 export async function storePosts(
   { engine, monitor }: IntakeContext,
   posts: PostBatch,
-  { alongside, ...options }: Omit<Publication, 'topic' | 'records'> = {},
+  { records = posts.toRawRecords(), alongside, ...options }: Partial<Omit<Publication, 'topic'>> = {},
 ): Promise<void> {
   const newest = posts.times.reduce((latest, time) => Math.max(latest, time), 0);
   await engine.publish({
     topic: RAW_TOPIC,
-    records: posts.toRawRecords(),
+    records,
     ...options,
     alongside: async (transaction) => {
       await markSeen(transaction, posts.identityList, newest);

@@ -1,6 +1,8 @@
 import { join } from 'node:path';
 import { allOrFirstError } from '../common/promises.js';
+import type { RecordBatch } from '../engines/records.js';
 import type { Correction } from '../post/post.js';
+import { RAW_TOPIC } from '../post/topics.js';
 import { explainStoreFailure } from '../store/failures.js';
 import { BatchPair } from './batch-pair.js';
 import type { FileReader } from './file-reader.js';
@@ -17,7 +19,8 @@ export interface ReplayOptions {
   speed: number | undefined;
 }
 
-type StoreFresh = (posts: PostBatch) => Promise<void>;
+/** `records` are those of `posts`, as the engine was told to expect them. */
+type StoreFresh = (posts: PostBatch, records?: RecordBatch) => Promise<void>;
 type Reading = AsyncIterable<PreparedBatch[]>;
 
 /**
@@ -28,12 +31,13 @@ export async function replay({ reader, order, speed }: ReplayOptions, context: I
   const pace = speed === undefined ? undefined : new Pace(speed);
   let begun = order === 'arrival';
 
-  async function storeFresh(posts: PostBatch): Promise<void> {
+  async function storeFresh(posts: PostBatch, records?: RecordBatch): Promise<void> {
     const [first] = posts.times;
     if (first === undefined) return;
     if (!begun) await context.engine.beginReplay(first);
     begun = true;
-    for await (const slice of pace?.slices(posts, context.signal) ?? [posts]) await storePosts(context, slice);
+    if (!pace) return storePosts(context, posts, { records });
+    for await (const slice of pace.slices(posts, context.signal)) await storePosts(context, slice);
   }
 
   context.monitor.progress = { phase: 'reading', fraction: 0 };
@@ -66,20 +70,25 @@ async function playAsRead(reading: Reading, context: IntakeContext, storeFresh: 
   }
 }
 
-/** While DuckDB stores one batch, this thread makes the next and finds its duplicates. */
+/** While DuckDB stores one batch, this thread makes the next, finds its duplicates and has the engine start on it. */
 async function play(batches: AsyncGenerator<PostBatch>, context: IntakeContext, storeFresh: StoreFresh): Promise<void> {
-  async function next(beingStored?: PostBatch): Promise<PostBatch | undefined> {
+  async function next(beingStored?: PostBatch): Promise<[PostBatch, RecordBatch] | undefined> {
     const { done, value: posts } = await batches.next();
-    // The last batch is being stored, which leaves a core for the jobs that waited.
-    if (done && context.store.bulkEnd) await context.store.tuneFor('rest');
-    if (done) return undefined;
+    if (done) {
+      // The last batch is being stored, which leaves a core for the jobs that waited.
+      context.store.endBulk();
+      return undefined;
+    }
     await dropDuplicates(context, posts, beingStored);
-    return posts;
+    const records = posts.toRawRecords();
+    if (beingStored && context.store.bulkEnd) await context.engine.parseAhead?.(RAW_TOPIC, records);
+    return [posts, records];
   }
 
   try {
-    for (let posts = await next(); posts && !context.signal.aborted; ) {
-      [, posts] = await allOrFirstError([storeFresh(posts), next(posts)]);
+    for (let batch = await next(); batch && !context.signal.aborted; ) {
+      const [posts, records] = batch;
+      [, batch] = await allOrFirstError([storeFresh(posts, records), next(posts)]);
     }
   } finally {
     await batches.return(undefined);

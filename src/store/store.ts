@@ -3,7 +3,7 @@ import type { DuckDBInstance } from '@duckdb/node-api';
 import type { Row } from '../common/json.js';
 import { quoteText } from '../common/sql-text.js';
 import { checkDataFolder, databasePath, prepareDataFolder } from './data-folder.js';
-import { allowMerges, openDatabase, type StoreOptions, TUNING, USE_STORE } from './database.js';
+import { allowMerges, memoryMbOf, openDatabase, type StoreOptions, TUNING, USE_STORE } from './database.js';
 import { explainStoreFailure } from './failures.js';
 import { SCHEMA } from './schema.js';
 import { Scratch } from './scratch.js';
@@ -18,7 +18,8 @@ const refuseClosed = (): Promise<never> => Promise.reject(new Error('The store i
 /** The DuckDB database of one data folder: one writer at a time, and any number of readers beside it. */
 export class Store {
   private lastWrite: Promise<unknown> = Promise.resolve();
-  private readonly reads = new Set<Promise<unknown>>();
+  /** Each resolves when a connection other than the writer's has closed. */
+  private readonly connections = new Set<Promise<unknown>>();
   private readonly listeners = new Set<CommitListener>();
   private bulk: AbortController | undefined;
   /** DuckDB may hang or crash the process if it is used while it closes. */
@@ -30,6 +31,8 @@ export class Store {
     private readonly instance: DuckDBInstance,
     private readonly writer: Session,
     private readonly upkeep: Upkeep,
+    /** What DuckDB may use before it spills to disk. */
+    readonly memoryMb: number,
   ) {}
 
   /** Throws `StoreBusyError` while another process has the folder. */
@@ -61,7 +64,8 @@ export class Store {
         SET allowed_directories = [${quoteText(scratch.path + sep)}];
         SET enable_external_access = false`);
       if (!options.readOnly) await writer.run(`BEGIN; ${SCHEMA} COMMIT`);
-      return new Store(folder ?? scratch.path, scratch, instance, writer, new Upkeep(path, options));
+      const upkeep = new Upkeep(path, options);
+      return new Store(folder ?? scratch.path, scratch, instance, writer, upkeep, memoryMbOf(options));
     } catch (error) {
       instance?.closeSync();
       scratch.release();
@@ -95,31 +99,27 @@ export class Store {
 
   /** Says what kind of writes come next. */
   async tuneFor(writes: keyof typeof TUNING): Promise<void> {
-    this.bulk?.abort();
-    this.bulk = writes === 'bulk' ? new AbortController() : undefined;
+    this.endBulk();
+    if (writes === 'bulk') this.bulk = new AbortController();
     await this.rows(TUNING[writes]);
+  }
+
+  endBulk(): void {
+    this.bulk?.abort();
+    this.bulk = undefined;
   }
 
   /** Runs `work` on one snapshot, without holding up writes. */
   read<T>(work: (session: Session) => Promise<T>): Promise<T> {
-    if (this.isClosed) return refuseClosed();
-    const connecting = this.instance.connect().then((connection) => new Session(connection));
-    const result = connecting.then(async (session) => {
+    return this.onNewConnection(async (session) => {
       await session.run(`${USE_STORE}; BEGIN TRANSACTION READ ONLY`);
       return work(session);
     });
-    // The caller does not wait for the transaction's end.
-    const ended = Promise.allSettled([connecting, result]).then(async ([connected]) => {
-      if (connected.status === 'fulfilled') {
-        await connected.value.rollBack();
-        connected.value.connection.closeSync();
-      }
-      this.reads.delete(ended);
-    });
-    this.reads.add(ended);
-    return result.catch((error: unknown) => {
-      throw explainStoreFailure(error, this.folder);
-    });
+  }
+
+  /** Changes the database `memory`, whose tables are not kept, without waiting for writes or holding them up. */
+  async runAside(sql: string): Promise<void> {
+    await this.onNewConnection((session) => session.run(sql));
   }
 
   rows<Result = Row>(sql: string, parameters?: Parameters): Promise<Result[]> {
@@ -136,13 +136,31 @@ export class Store {
   async close(): Promise<void> {
     this.isClosed = true;
     await this.lastWrite;
-    await Promise.allSettled(this.reads);
+    await Promise.allSettled(this.connections);
     // Closing makes a checkpoint. A store that has failed refuses even this.
     await this.writer.run(`${TUNING.rest}; ${allowMerges(true)}`).catch(() => undefined);
     this.scratch.clear();
     this.writer.connection.closeSync();
     this.instance.closeSync();
     this.scratch.release();
+  }
+
+  private onNewConnection<T>(work: (session: Session) => Promise<T>): Promise<T> {
+    if (this.isClosed) return refuseClosed();
+    const connecting = this.instance.connect().then((connection) => new Session(connection));
+    const result = connecting.then(work);
+    // The caller does not wait for the transaction's end.
+    const ended = Promise.allSettled([connecting, result]).then(async ([connected]) => {
+      if (connected.status === 'fulfilled') {
+        await connected.value.rollBack();
+        connected.value.connection.closeSync();
+      }
+      this.connections.delete(ended);
+    });
+    this.connections.add(ended);
+    return result.catch((error: unknown) => {
+      throw explainStoreFailure(error, this.folder);
+    });
   }
 
   private async transact<T>(work: (transaction: Session) => Promise<T>): Promise<T> {

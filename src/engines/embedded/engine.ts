@@ -24,6 +24,7 @@ export async function openEmbeddedEngine({ store, monitor }: EngineContext): Pro
   const subscriptions = new Subscriptions(store, writer);
   return {
     migrations: new EmbeddedMigrations(store, writer, monitor.log),
+    parseAhead: (topic, records) => writer.parseAhead(topic, records),
     publish: ({ topic, records, corrections = [], alongside, isUrgent }) =>
       writer.write(
         async ({ transaction }, publish) => {

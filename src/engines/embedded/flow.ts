@@ -16,10 +16,7 @@ export interface Rows extends Omit<Span, 'after'> {
 /** New rows, by the name of their stream. */
 export type Arrivals = Map<string, Span>;
 
-const rowsOf = (stream: string, span: Span): Rows => ({
-  ...span,
-  sql: `(FROM ${logName(stream)} WHERE _offset > ${span.after})`,
-});
+const rowsAfter = (stream: string, offset: number): string => `(FROM ${logName(stream)} WHERE _offset > ${offset})`;
 
 function measure(after: number, times: Float64Array): Span {
   let earliest = Number.POSITIVE_INFINITY;
@@ -56,12 +53,13 @@ export class Flow {
     private readonly awaitedTopics?: ReadonlySet<string>,
   ) {}
 
-  async load(stream: Stream, { lines, select }: Load): Promise<Span | undefined> {
+  async load(stream: Stream, { lines, parse, parsedInto, select }: Load): Promise<Span | undefined> {
     if (lines.length === 0) return undefined;
+    if (parsedInto) return this.insertAndMeasure(stream, select(parsedInto));
     // A small load would cut short a file that it shared with large ones. See `overwrite`.
     const path = join(this.scratchFolder, `batch-${this.ledger.catalog.serialOf(stream.name)}.jsonl`);
     overwrite(path, lines);
-    return this.insertAndMeasure(stream, select(path));
+    return this.insertAndMeasure(stream, select(parse(path)));
   }
 
   /** Takes new rows through everything that derives from them, and with them the rows that were left for later. */
@@ -166,7 +164,7 @@ export class Flow {
   private async take(entity: Entity, spans: Arrivals): Promise<Span | undefined> {
     const rowsFrom = (source: string): Rows | undefined => {
       const span = spans.get(source);
-      return span && rowsOf(source, span);
+      return span && { ...span, sql: rowsAfter(source, span.after) };
     };
     if (entity.kind === 'stream') return this.write(entity, entity.writers, rowsFrom);
     const rows = rowsFrom(entity.source);
@@ -200,7 +198,7 @@ export class Flow {
   private async insertAndMeasure(stream: Stream, select: string): Promise<Span | undefined> {
     const after = this.insert(stream, select);
     const times = await this.transaction.numbers(
-      `SELECT least(ROWTIME, ${Number.MAX_SAFE_INTEGER})::DOUBLE FROM ${logName(stream.name)} WHERE _offset > ${after}`,
+      `SELECT least(ROWTIME, ${Number.MAX_SAFE_INTEGER})::DOUBLE FROM ${rowsAfter(stream.name, after)}`,
     );
     if (times.length === 0) return undefined;
     const span = measure(after, times);

@@ -13,8 +13,12 @@ const USUAL_ROOM = 2 ** 24;
 
 export interface Load {
   lines: Buffer;
-  /** SQL for the rows, in order and with all but their `_offset`, once the lines are in the file at `path`. */
-  select(path: string): string;
+  /** SQL that parses the lines, once they are in the file at `path`. */
+  parse(path: string): string;
+  /** A table that holds them parsed already. */
+  parsedInto?: string | undefined;
+  /** SQL for the stream's rows, in order and with all but their `_offset`. */
+  select(parsed: string): string;
   /** Why each record that cannot be read was dropped. */
   problems: string[];
 }
@@ -30,10 +34,11 @@ export function overwrite(path: string, bytes: Buffer): void {
   }
 }
 
-function readJson(path: string, columns: readonly (readonly [string, string])[], bytes: number): string {
+function parserOf(lines: Buffer, columns: readonly (readonly [string, string])[]): Load['parse'] {
   const types = columns.map(([name, type]) => `${quoteName(name)}: ${quoteText(type)}`);
-  return `read_json(${quoteText(path)}, format = 'newline_delimited', compression = 'uncompressed', hive_partitioning = false,
-    columns = {${types.join(', ')}}, maximum_object_size = ${bytes})`;
+  return (path) => `
+    read_json(${quoteText(path)}, format = 'newline_delimited', compression = 'uncompressed', hive_partitioning = false,
+      columns = {${types.join(', ')}}, maximum_object_size = ${roomForLine(lines)})`;
 }
 
 /** A record whose time is null or negative is dropped. */
@@ -60,10 +65,10 @@ export function loadShaped({ lines, times, shape }: RecordBatch, stream: Stream,
   if (!fields) return undefined;
   const list = columns.map(({ name, type }) => `${quoteName(name)}::${duckType(type)} AS ${quoteName(name)}`);
   const time = stream.time ? '0' : `list_extract(string_split('${times.join()}', ',')::BIGINT[], row_number() OVER ())`;
-  const select = (path: string): string => `
+  const select = (parsed: string): string => `
     SELECT ${list.join(', ')}, ${time} AS ROWTIME, "ID"::VARCHAR AS _post, ${origin} + row_number() OVER () AS _origin, false AS _empty
-    FROM ${readJson(path, fields, roomForLine(lines))}`;
-  return { lines, select: (path) => timed(select(path), stream), problems: [] };
+    FROM ${parsed}`;
+  return { lines, parse: parserOf(lines, fields), select: (parsed) => timed(select(parsed), stream), problems: [] };
 }
 
 export function textRecords(batch: RecordBatch): TextRecord[] {
@@ -94,5 +99,5 @@ export function loadRecords(records: readonly TextRecord[], stream: Stream, orig
     ...stream.columns.map(({ name, type }) => [name, duckType(type, 'VARCHAR')] as const),
     ...Object.entries({ ROWTIME: 'BIGINT', _post: 'VARCHAR', _origin: 'BIGINT', _empty: 'BOOLEAN' }),
   ];
-  return { lines, select: (path) => timed(`FROM ${readJson(path, fields, roomForLine(lines))}`, stream), problems };
+  return { lines, parse: parserOf(lines, fields), select: (parsed) => timed(`FROM ${parsed}`, stream), problems };
 }

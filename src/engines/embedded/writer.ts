@@ -5,6 +5,7 @@ import type { RecordBatch } from '../records.js';
 import { Flow } from './flow.js';
 import { Ledger } from './ledger.js';
 import { type Load, loadRecords, loadShaped, textRecords } from './load.js';
+import { ParsedBatches } from './parse-ahead.js';
 import { publishLoads, UnreadableLoad } from './publish.js';
 
 type Work = (flow: Flow, publish: (topic: string, records: RecordBatch) => Promise<void>) => Promise<void>;
@@ -27,12 +28,15 @@ export class Writer {
   private last: Promise<void> = Promise.resolve();
   private quiet: NodeJS.Timeout | undefined;
   private readonly warned = new Set<string>();
+  private readonly parsed: ParsedBatches;
 
   constructor(
     private readonly store: Store,
     private readonly log: Log,
     private readonly onCommit: (ledger: Ledger) => void,
-  ) {}
+  ) {
+    this.parsed = new ParsedBatches(store);
+  }
 
   /** For hints only, as its offsets run ahead of the store while a transaction does. Its catalog does not. */
   async current(): Promise<Ledger> {
@@ -52,6 +56,11 @@ export class Writer {
         throw error;
       }),
     );
+  }
+
+  async parseAhead(topic: string, records: RecordBatch): Promise<void> {
+    const [stream] = this.ledger?.catalog.streamsOn(topic) ?? [];
+    if (stream) await this.parsed.add(records, stream);
   }
 
   /** Whether some query has rows to catch up on. */
@@ -118,8 +127,9 @@ export class Writer {
 
   private publish(flow: Flow, topic: string, records: RecordBatch, trustShape: boolean): Promise<void> {
     const loadFor = (stream: Stream, origin: number): Load => {
-      const load =
-        (trustShape && loadShaped(records, stream, origin)) || loadRecords(textRecords(records), stream, origin);
+      const shaped = trustShape && loadShaped(records, stream, origin);
+      if (shaped) return { ...shaped, parsedInto: this.parsed.tableOf(records, stream) };
+      const load = loadRecords(textRecords(records), stream, origin);
       if (load.problems.length > 0 && !this.warned.has(stream.name)) {
         this.warned.add(stream.name);
         this.log.warn(
@@ -128,6 +138,6 @@ export class Writer {
       }
       return load;
     };
-    return publishLoads(flow, topic, records.times.length, loadFor);
+    return publishLoads(flow, topic, records.times.length, loadFor).finally(() => this.parsed.remove(records));
   }
 }
