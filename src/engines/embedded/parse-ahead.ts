@@ -10,6 +10,11 @@ import { loadShaped, overwrite } from './load.js';
 
 /** Below this, the extra statements cost more than they save. */
 const LEAST_BYTES = 2 ** 20;
+/** DuckDB parses 2,048 lines at once. With longer lines than this on average, two parsers may not fit in its memory. */
+const MOST_BYTES_EACH = 2048;
+
+const isWorthIt = ({ lines, times }: RecordBatch): boolean =>
+  lines.length >= LEAST_BYTES && lines.length <= MOST_BYTES_EACH * times.length;
 
 /** Holds batches that were parsed before their turn. Any batch that it lacks is parsed by the writer. */
 export class ParsedBatches {
@@ -24,7 +29,7 @@ export class ParsedBatches {
 
   /** One at a time, as they share a file. */
   async add(records: RecordBatch, stream: Stream): Promise<void> {
-    const load = this.hasRoom && records.lines.length >= LEAST_BYTES && loadShaped(records, stream, 0);
+    const load = this.hasRoom && isWorthIt(records) && loadShaped(records, stream, 0);
     if (!load) return;
     const path = join(this.store.scratchFolder, 'batch-ahead.jsonl');
     const name = `memory.main.batch_${++this.made}`;

@@ -28,7 +28,7 @@ async function reference(...batches) {
 describe.skipIf(availableParallelism() === 1)('a batch that is parsed ahead, which takes a second core', () => {
   test('gives the same rows in the same order, and is not parsed again', async () => {
     // Over the 32 MB that DuckDB reads at once, so that several threads share the work.
-    const [first, second] = [batchOf(events(10)), batchOf(events(9000, 'n'.repeat(8000)))];
+    const [first, second] = [batchOf(events(10)), batchOf(events(40_000, 'n'.repeat(1800)))];
     const expected = await reference(first, second);
     const run = await openEngine(SQL);
     await run.store.rows('SET threads = 3');
@@ -66,8 +66,11 @@ describe.skipIf(availableParallelism() === 1)('a batch that is parsed ahead, whi
   });
 });
 
-test('a store with little memory keeps it all for the writer', async () => {
-  const run = await openEngine(SQL, tempFolder(), { memoryMb: 128 });
-  await run.engine.parseAhead('events', batchOf(events(3000)));
+test.each([
+  ['the store has little', { memoryMb: 128 }, events(3000)],
+  ['the lines are long', {}, events(300, 'n'.repeat(8000))],
+])('the writer keeps all the memory when %s', async (_, options, values) => {
+  const run = await openEngine(SQL, tempFolder(), options);
+  await run.engine.parseAhead('events', batchOf(values));
   expect(await parsedTables(run)).toEqual([]);
 });
