@@ -3,12 +3,22 @@ import { messageOf, WarbleError } from '../common/errors.js';
 /** Another process has the data folder open. */
 export class StoreBusyError extends WarbleError {}
 
+/** DuckDB has reached its limit, with nothing left that it can spill to disk. */
+export class StoreMemoryError extends WarbleError {}
+
 /** Gives a failure of the disk or the database its cause and remedy. Other errors come back as they are. */
 export function explainStoreFailure(cause: unknown, folder: string): unknown {
   if (cause instanceof WarbleError) return cause;
   const message = messageOf(cause);
   // SQL errors may quote a post, whose words must not be mistaken for the disk's.
   if (/^(Parser|Binder|Catalog|Conversion|Invalid Input|Out of Range) Error/.test(message)) return cause;
+  if (message.startsWith('Out of Memory Error')) {
+    return new StoreMemoryError(
+      'DuckDB needs more memory than --memory allows.',
+      'Raise --memory or lower --batch-size, and run the same command again. All that was stored is kept.',
+      { cause },
+    );
+  }
   if (/Could not set lock|already open in|used by another process/i.test(message)) {
     const pid = /PID (\d+)/.exec(message)?.[1];
     return new StoreBusyError(

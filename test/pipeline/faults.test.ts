@@ -103,6 +103,14 @@ describe('large batches', () => {
   test.runIf(posix)('survive a full disk', () => expectToSurviveFullDisk(20_000, args, expected));
 });
 
+test('posts that do not fit in --memory get an error whose remedy stores them', async () => {
+  const UserMentionEntities = Array(1000).fill({ ScreenName: 's' });
+  const posts = Array.from({ length: 1500 }, (_, index) => post(index, { UserMentionEntities }));
+  const args = [tempFile('dense.jsonl', jsonLines(posts)), '--data', tempFolder(), '--memory', '128'];
+  expectClearFailure(await warble(['run', '--once', ...args]), /more memory than --memory.*lower --batch-size/s);
+  expect(await runOnce([...args, '--batch-size', '100'])).toMatchObject({ stored: 1500 });
+});
+
 async function smallFolder() {
   const data = tempFolder();
   await runOnce([tempFile('one.jsonl', jsonLines([post(1)])), '--data', data]);
