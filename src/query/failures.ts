@@ -1,6 +1,6 @@
 import { messageOf, WarbleError } from '../common/errors.js';
 import { printableLines } from '../export/control-characters.js';
-import { StoreMemoryError } from '../store/failures.js';
+import { isOutOfMemory } from '../store/failures.js';
 
 /** SQL that is wrong, refused or too heavy. */
 export class QueryError extends WarbleError {
@@ -15,11 +15,9 @@ export class QueryError extends WarbleError {
 export const ASK_FOR_LESS = 'Select fewer rows or columns, or aggregate them.';
 
 export function explainQueryFailure(error: unknown): WarbleError {
-  const message = messageOf(error);
-  if (error instanceof StoreMemoryError || message.startsWith('Out of Memory Error')) {
-    return new QueryError('The query needs more memory than it may use.', ASK_FOR_LESS);
-  }
+  if (isOutOfMemory(error)) return new QueryError('The query needs more memory than it may use.', ASK_FOR_LESS);
   if (error instanceof WarbleError) return error;
+  const message = messageOf(error);
   // The caret under DuckDB's excerpt of the SQL would run into the remedy.
   const problem = message.replace(/\s*\nLINE \d+:.*\n *\^\s*$/, '').trim();
   return new QueryError(

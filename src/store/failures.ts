@@ -3,8 +3,11 @@ import { messageOf, WarbleError } from '../common/errors.js';
 /** Another process has the data folder open. */
 export class StoreBusyError extends WarbleError {}
 
-/** DuckDB has reached its limit, with nothing left that it can spill to disk. */
-export class StoreMemoryError extends WarbleError {}
+class StoreMemoryError extends WarbleError {}
+
+/** Whether DuckDB reached its limit with nothing left to spill to disk, in its own words or as explained here. */
+export const isOutOfMemory = (error: unknown): boolean =>
+  error instanceof StoreMemoryError || messageOf(error).startsWith('Out of Memory Error');
 
 /** Gives a failure of the disk or the database its cause and remedy. Other errors come back as they are. */
 export function explainStoreFailure(cause: unknown, folder: string): unknown {
@@ -12,7 +15,7 @@ export function explainStoreFailure(cause: unknown, folder: string): unknown {
   const message = messageOf(cause);
   // SQL errors may quote a post, whose words must not be mistaken for the disk's.
   if (/^(Parser|Binder|Catalog|Conversion|Invalid Input|Out of Range) Error/.test(message)) return cause;
-  if (message.startsWith('Out of Memory Error')) {
+  if (isOutOfMemory(cause)) {
     return new StoreMemoryError(
       'DuckDB needs more memory than --memory allows.',
       'Raise --memory or lower --batch-size, and run the same command again. All that was stored is kept.',
