@@ -4,7 +4,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { toRecordBatch } from '../../../src/engines/records.js';
 import { startCorrections } from '../../../src/jobs/corrections/index.js';
 import { post, tempFolder } from '../../support/fixtures.js';
-import { chunks, counting, EVENTS, eventsAt, openEngine, projectSql, seeded } from './support.js';
+import { batchOf, chunks, counting, EVENTS, eventsAt, openEngine, projectSql, seeded } from './support.js';
 
 const TABLES = ['a', 'b', 'c', 'd', 'total'];
 const SQL = `${EVENTS}
@@ -17,7 +17,7 @@ const SQL = `${EVENTS}
 const sendLive = ({ engine }, values) =>
   engine.publish({
     topic: 'events',
-    records: toRecordBatch(values.map((value) => ({ key: 'k', time: 0, value }))),
+    records: batchOf(values),
     isUrgent: true,
   });
 

@@ -1,8 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { describe, expect, test } from 'vitest';
-import { toRecordBatch } from '../../../src/engines/records.js';
 import { tempFolder } from '../../support/fixtures.js';
-import { counting, EVENTS, openEngine } from './support.js';
+import { batchOf, counting, EVENTS, openEngine } from './support.js';
 
 const SQL = `${EVENTS} ${counting('counts', 'events')}`;
 const SHAPE = { t: 'BIGINT', id: 'VARCHAR', k: 'VARCHAR', v: 'INTEGER', note: 'VARCHAR' };
@@ -10,11 +9,7 @@ const SHAPE = { t: 'BIGINT', id: 'VARCHAR', k: 'VARCHAR', v: 'INTEGER', note: 'V
 /** Every hundredth has a time that drops it. */
 const events = (count, note = 'n'.repeat(400)) =>
   Array.from({ length: count }, (_, v) => ({ t: v % 100 === 7 ? -1 : v, id: `e${v}`, k: `k${v % 3}`, v, note }));
-const batchOf = (values) =>
-  toRecordBatch(
-    values.map((value) => ({ key: 'k', time: 0, value })),
-    SHAPE,
-  );
+const shaped = (values) => batchOf(values, SHAPE);
 const publish = ({ engine }, records) => engine.publish({ topic: 'events', records });
 const parsedTables = ({ values }) => values("SELECT table_name FROM duckdb_tables() WHERE database_name = 'memory'");
 const contents = ({ values }) => Promise.all([values('FROM log.events'), values('FROM log.counts ORDER BY ALL')]);
@@ -28,7 +23,7 @@ async function reference(...batches) {
 describe.skipIf(availableParallelism() === 1)('a batch that is parsed ahead, which takes a second core', () => {
   test('gives the same rows in the same order, and is not parsed again', async () => {
     // Over the 32 MB that DuckDB reads at once, so that several threads share the work.
-    const [first, second] = [batchOf(events(10)), batchOf(events(40_000, 'n'.repeat(1800)))];
+    const [first, second] = [shaped(events(10)), shaped(events(40_000, 'n'.repeat(1800)))];
     const expected = await reference(first, second);
     const run = await openEngine(SQL);
     await run.store.rows('SET threads = 3');
@@ -41,15 +36,15 @@ describe.skipIf(availableParallelism() === 1)('a batch that is parsed ahead, whi
 
   test('is not taken for another batch', async () => {
     const run = await openEngine(SQL);
-    await run.engine.parseAhead('events', batchOf(events(3000)));
+    await run.engine.parseAhead('events', shaped(events(3000)));
     expect(await parsedTables(run)).toHaveLength(1);
-    await publish(run, batchOf(events(5)));
-    expect(await contents(run)).toEqual(await reference(batchOf(events(5))));
+    await publish(run, shaped(events(5)));
+    expect(await contents(run)).toEqual(await reference(shaped(events(5))));
   });
 
   test('fills a column that a migration has added since', async () => {
     const run = await openEngine(EVENTS);
-    const records = batchOf(events(3000));
+    const records = shaped(events(3000));
     await run.engine.parseAhead('events', records);
     await run.migrate('ALTER STREAM events ADD COLUMN note STRING;');
     await publish(run, records);
@@ -59,7 +54,7 @@ describe.skipIf(availableParallelism() === 1)('a batch that is parsed ahead, whi
 
   test('loses only the record that breaks its shape', async () => {
     const run = await openEngine(SQL);
-    const records = batchOf(events(3000).with(5, { t: 5, v: { wrong: true } }));
+    const records = shaped(events(3000).with(5, { t: 5, v: { wrong: true } }));
     await run.engine.parseAhead('events', records);
     await publish(run, records);
     expect(await run.values('SELECT count(*) FROM events')).toEqual([[2969]]);
@@ -71,6 +66,6 @@ test.each([
   ['the lines are long', {}, events(300, 'n'.repeat(8000))],
 ])('the writer keeps all the memory when %s', async (_, options, values) => {
   const run = await openEngine(SQL, tempFolder(), options);
-  await run.engine.parseAhead('events', batchOf(values));
+  await run.engine.parseAhead('events', shaped(values));
   expect(await parsedTables(run)).toEqual([]);
 });

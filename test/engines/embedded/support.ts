@@ -15,6 +15,12 @@ export const projectSql = () =>
     .map(({ sql }) => sql)
     .join('\n');
 
+export const batchOf = (values, shape = undefined) =>
+  toRecordBatch(
+    values.map((value) => ({ key: 'k', time: 0, value })),
+    shape,
+  );
+
 /** An engine on a store of its own, which is closed when the test ends. */
 export async function openEngine(sql = '', folder = undefined, options = {}) {
   const store = await (folder ? Store.open(folder, options) : Store.inMemory());
@@ -42,14 +48,7 @@ export async function openEngine(sql = '', folder = undefined, options = {}) {
     monitor,
     migrate,
     close,
-    send: (topic, values, shape = undefined) =>
-      engine.publish({
-        topic,
-        records: toRecordBatch(
-          values.map((value) => ({ key: 'k', time: 0, value })),
-          shape,
-        ),
-      }),
+    send: (topic, values, shape = undefined) => engine.publish({ topic, records: batchOf(values, shape) }),
     progress: async (name) => (await store.read(listRelations)).find((relation) => relation.name === name),
     /** Each row as a list of its values. */
     values: async (query) => (await store.rows(query)).map(Object.values),
