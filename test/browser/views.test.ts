@@ -21,7 +21,6 @@ afterAll(() => server.stop());
 const open = (search = '', options = {}) => openPage(`${server.url}/?${search}`, options);
 const whole = (count) => count.toLocaleString('en');
 const postsMatching = async (filter) => whole((await server.get(`activity?${filter}`)).total.posts);
-const VIEWS = ['Overview', 'Countries', 'Live map', 'Over time', 'Posts', 'Alerts', 'SQL', 'Pipeline', 'Health'];
 
 describe('the first screen', () => {
   it("shows the API's numbers, and says that they are synthetic", async () => {
@@ -262,11 +261,22 @@ it.each([
   ['dark and narrow', { ...PHONE, colorScheme: 'dark' }],
 ])('has no serious axe violation, and no sideways scroll, when %s', async (_, screen) => {
   const page = await open('', { ...screen, reducedMotion: 'reduce' });
-  for (const name of VIEWS) {
-    await page.getByRole('navigation').getByRole('link', { name, exact: true }).click();
-    await page.getByRole('heading', { level: 1, name }).waitFor({ state: 'attached' });
-    await settled(page);
-    expect(await seriousViolations(page), name).toEqual([]);
-    expect(await page.evaluate('document.documentElement.scrollWidth - innerWidth'), name).toBeLessThanOrEqual(0);
+  const seen = [];
+  for (const tab of await page.getByRole('navigation', { name: 'Tabs' }).getByRole('link').all()) {
+    await tab.click();
+    await tab.and(page.locator('[aria-current]')).waitFor();
+    const views = await page.getByRole('navigation', { name: 'Views' }).getByRole('link').all();
+    for (const view of views.length > 0 ? views : [tab]) {
+      await view.click();
+      await view.and(page.locator('[aria-current]')).waitFor();
+      await settled(page);
+      const name = parameter(page, 'view');
+      seen.push(name);
+      expect(await seriousViolations(page), name).toEqual([]);
+      expect(await page.evaluate('document.documentElement.scrollWidth - innerWidth'), name).toBeLessThanOrEqual(0);
+    }
   }
+  // People have bookmarks of these.
+  const released = [null, 'countries', 'map', 'time', 'posts', 'alerts', 'sql', 'pipeline', 'health'];
+  expect(seen).toEqual(expect.arrayContaining(released));
 });

@@ -1,4 +1,4 @@
-import type { JSX } from 'preact';
+import type { ComponentChildren, JSX } from 'preact';
 import type { ResultOf } from '../../api/panels.js';
 import { moment } from '../format.js';
 import { useCell } from '../state/cell.js';
@@ -27,12 +27,7 @@ function describeRun(
   return status.input === 'live' ? ['good', 'Live'] : ['busy', 'Replaying'];
 }
 
-interface Props {
-  views: readonly { name: string | undefined; title: string }[];
-  current: string | undefined;
-}
-
-export function Header({ views, current }: Props): JSX.Element {
+export function Header({ children }: { children: ComponentChildren }): JSX.Element {
   const status = useStatus();
   const isPaused = useCell(paused);
   const [state, words] = describeRun(status, useCell(connected), isPaused);
@@ -43,13 +38,7 @@ export function Header({ views, current }: Props): JSX.Element {
         <img src="icon.svg" alt="" />
         <span>Warble</span>
       </a>
-      <nav aria-label="Views">
-        {views.map(({ name, title }) => (
-          <Link key={title} to={{ view: name }} aria-current={name === current ? 'page' : undefined}>
-            {title}
-          </Link>
-        ))}
-      </nav>
+      {children}
       <div class="run">
         {status && status.synthetic > 0 && (
           <span class="badge synthetic" title="Warble made these posts up. No person wrote them.">

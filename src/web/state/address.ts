@@ -10,7 +10,9 @@ import {
 } from '../../api/scope.js';
 import { Cell, useCell } from './cell.js';
 
-type Key = FilterName | 'view' | 'period' | 'from' | 'to' | 'step' | 'tags' | 'order' | 'relation' | 'sql';
+type ViewKey =
+  'step' | 'tags' | 'terms' | 'order' | 'relation' | 'sql' | 'graph' | 'interaction' | `q${1 | 2 | 3 | 4 | 5}`;
+type Key = FilterName | ViewKey | 'view' | 'period' | 'from' | 'to';
 export type Address = Partial<Record<Key, string>>;
 export type Change = Partial<Record<Key, string | number | undefined>>;
 
