@@ -1,7 +1,7 @@
 import type { Settings } from '../common/settings.js';
 import { type ConsumerOptions, KafkaConsumer } from './consumer.js';
 import type { Driver, OutgoingRecord, PartitionBatch, PartitionRange, Position } from './driver.js';
-import { explainKafkaFailure } from './errors.js';
+import { explainKafkaFailure, MissingTopicError } from './errors.js';
 import { type KafkaConfig, readKafkaConfig } from './settings.js';
 
 /** Below the broker's default limit of 1 MiB for a batch, even if nothing compresses. */
@@ -33,7 +33,8 @@ export class KafkaClient {
 
   /** Resolves once Kafka has all the records, in order within each partition. After an error it may have some. */
   async send(topic: string, records: readonly OutgoingRecord[]): Promise<void> {
-    for (const request of splitIntoRequests(records)) await this.call((driver) => driver.send(topic, request), topic);
+    for (const request of splitIntoRequests(records))
+      await this.call((driver) => driver.send(topic, request), topic, 1);
   }
 
   topics(): Promise<string[]> {
@@ -138,7 +139,19 @@ export class KafkaClient {
     this.closing.add(closed);
   }
 
-  private async call<T>(request: (driver: Driver) => Promise<T>, topic?: string): Promise<T> {
+  /** kafkajs fails a call for the sake of any deleted topic that it has ever used, which a new connection has not. */
+  private async call<T>(request: (driver: Driver) => Promise<T>, topic?: string, tries = 3): Promise<T> {
+    try {
+      return await this.callOnce(request, topic);
+    } catch (error) {
+      if (!(error instanceof MissingTopicError)) throw error;
+      if (topic !== undefined && !(await this.topics()).includes(topic)) throw error;
+      if (tries > 1) return this.call(request, topic, tries - 1);
+      throw explainKafkaFailure(new Error('its topics are changing'), this.config.brokers);
+    }
+  }
+
+  private async callOnce<T>(request: (driver: Driver) => Promise<T>, topic?: string): Promise<T> {
     const connection = this.connect();
     const call = connection.driver.then(request);
     connection.calls.add(call);

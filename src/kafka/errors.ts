@@ -6,6 +6,9 @@ import { backoff, sleep } from '../common/time.js';
 /** A server is down or not ready, and trying again may help. */
 export class UnavailableError extends WarbleError {}
 
+/** Kafka lacks a topic that the client has asked for, in this call or an earlier one. */
+export class MissingTopicError extends UnavailableError {}
+
 /** The server will never take these records, but may take others. */
 export class RecordRefusedError extends WarbleError {}
 
@@ -21,11 +24,7 @@ const REFUSALS: [RegExp, string, typeof WarbleError][] = [
     "Grant Warble's Kafka user access to its topics and groups.",
     WarbleError,
   ],
-  [
-    /compression not implemented|unsupported compression/i,
-    'Use --kafka-client confluent, or snappy or gzip.',
-    WarbleError,
-  ],
+  [/unsupported compression|Local: Not implemented/i, 'Leave out --kafka-client confluent.', WarbleError],
   [/INVALID_TOPIC|Invalid topic/i, 'A topic is named with letters, digits, dots, dashes and underscores.', WarbleError],
   [
     /MESSAGE_TOO_LARGE|RECORD_LIST_TOO_LARGE|size too large/i,
@@ -46,7 +45,7 @@ export function explainKafkaFailure(cause: unknown, brokers: readonly string[], 
     if (pattern.test(`${type} ${message}`)) return new Kind(`${where} refused: ${message}.`, remedy, { cause });
   }
   if (/UNKNOWN_TOPIC|Unknown topic/.test(`${type} ${message}`)) {
-    return new UnavailableError(
+    return new MissingTopicError(
       `${where} does not have ${topic ? `the topic ${topic}` : 'a topic that Warble needs'} yet.`,
       'Create it, or apply the migrations.',
       {

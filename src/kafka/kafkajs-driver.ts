@@ -1,4 +1,3 @@
-import { createRequire } from 'node:module';
 import kafkajs, { type Kafka, type SASLOptions } from 'kafkajs';
 import {
   type Driver,
@@ -10,18 +9,8 @@ import {
   SESSION_TIMEOUT_MS,
 } from './driver.js';
 import { driveKafkajsApi, type Producer } from './kafkajs-api.js';
+import './kafkajs-fixes.js';
 import type { KafkaConfig } from './settings.js';
-
-const require = createRequire(import.meta.url);
-kafkajs.CompressionCodecs[kafkajs.CompressionTypes.Snappy] = require('kafkajs-snappy');
-
-// kafkajs 2.2.4 re-arms a timer every millisecond for each connection, even with nothing queued.
-// That keeps an idle process busy, and Node 24 warns of the negative delay.
-const requestQueue = require('kafkajs/src/network/requestQueue').prototype;
-const scheduleCheck = requestQueue.scheduleCheckPendingRequests;
-requestQueue.scheduleCheckPendingRequests = function (this: { pending: unknown[] }): void {
-  if (this.pending.length > 0) scheduleCheck.call(this);
-};
 
 /** Enough for a change of leader. Longer trouble goes to the caller, who can tell the user about it. */
 const RETRY = { retries: 3, initialRetryTime: 100, maxRetryTime: 1000 };

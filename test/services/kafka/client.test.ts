@@ -24,6 +24,29 @@ test('the two clients can share a group', async () => {
   for (const opened of [...members, ...clients]) await opened.close();
 });
 
+const otherClient = () => new kafkajs.Kafka({ brokers: [broker.brokers], logLevel: 0 });
+
+// The broker compresses again what a topic's own setting differs from, so these are the bytes of Kafka's own codecs.
+test.each(['lz4', 'zstd', 'gzip'])('the default client reads a topic that is compressed with %s', async (codec) => {
+  const kafka = new KafkaClient(broker.config());
+  await kafka.createTopic(codec, 1, { 'compression.type': codec });
+  // Many blocks, of which some do not compress.
+  const values = Array.from({ length: 3000 }, (_, n) => (n < 600 ? randomBytes(200) : Buffer.from(`é${n}`.repeat(90))));
+  const patience = { signal: AbortSignal.timeout(300_000), report: () => undefined };
+  await whenAvailable(patience, () => kafka.ranges(codec));
+  await kafka.send(
+    codec,
+    values.map((value) => ({ key: null, value })),
+  );
+  const found = await whenAvailable(patience, async () => {
+    const read = [];
+    for await (const { records } of kafka.scan(codec)) read.push(...records.map(({ value }) => value.toString('hex')));
+    return read;
+  });
+  await kafka.close();
+  expect(found).toEqual(values.map((value) => value.toString('hex')));
+});
+
 describe.each(CLIENTS)('%s', (name) => {
   let kafka;
   const statuses = [];
@@ -125,7 +148,7 @@ describe.each(CLIENTS)('%s', (name) => {
 
   test('reaches the end of a topic that ends in transaction markers, without aborted records', async () => {
     const topic = await newTopic('transactions', 1);
-    const producer = new kafkajs.Kafka({ brokers: [broker.brokers], logLevel: 0 }).producer({
+    const producer = otherClient().producer({
       transactionalId: topic,
       createPartitioner: kafkajs.Partitioners.DefaultPartitioner,
     });
@@ -139,6 +162,45 @@ describe.each(CLIENTS)('%s', (name) => {
     await expect.poll(async () => (await kafka.ranges(topic))[0].end, { timeout: 60_000 }).toBe(4);
     expect((await scanAll(topic)).map(({ value }) => String(value))).toEqual(['commit']);
     expect(await scanAll(topic, () => 3)).toEqual([]);
+  });
+
+  test('leaves out aborted transactions that overlap, as those of a killed ksqlDB server do', async () => {
+    const topic = await newTopic('overlap', 1);
+    const producers = ['a', 'b', 'c'].map((id) =>
+      otherClient().producer({
+        transactionalId: topic + id,
+        createPartitioner: kafkajs.Partitioners.DefaultPartitioner,
+      }),
+    );
+    const write = async (producer, value) => {
+      await producer.connect();
+      const transaction = await producer.transaction();
+      // This key is an abort marker's, and also that of the INTEGER 0.
+      for (const key of [Buffer.alloc(4), 'k']) await transaction.send({ topic, messages: [{ key, value }] });
+      return transaction;
+    };
+    const [first, second, third] = [
+      await write(producers[0], 'lost'),
+      await write(producers[1], 'lost'),
+      await write(producers[2], 'kept'),
+    ];
+    await second.abort();
+    await third.commit();
+    await first.abort();
+    await (await write(producers[0], 'later')).commit();
+    for (const producer of producers) await producer.disconnect();
+    await expect.poll(async () => (await kafka.ranges(topic))[0].end, { timeout: 60_000 }).toBe(12);
+    expect((await scanAll(topic)).map(({ value }) => String(value))).toEqual(['kept', 'kept', 'later', 'later']);
+  });
+
+  test('does not blame one topic for the deletion of another', async () => {
+    const [kept, dropped] = [await newTopic('kept', 1), await newTopic('dropped', 1)];
+    const admin = otherClient().admin();
+    await admin.deleteTopics({ topics: [dropped] });
+    await admin.disconnect();
+    await expect.poll(() => kafka.topics(), { timeout: 60_000 }).not.toContain(dropped);
+    expect(await kafka.committed('nobody', kept)).toEqual([]);
+    expect(await kafka.ranges(kept)).toEqual([{ partition: 0, start: 0, end: 0 }]);
   });
 
   test('names a broker that is down, and goes on where it was once it is back', async () => {
