@@ -10,6 +10,7 @@ import { logName } from '../../store/relations.js';
 import type { Session } from '../../store/session.js';
 import type { Store } from '../../store/store.js';
 import type { Handover, Subscription } from '../engine.js';
+import type { RecordBatch } from '../records.js';
 import type { FlowState } from './flow-state.js';
 import { requireStreams } from './publish.js';
 import { load, type Rewind, type SavedState, save } from './saved.js';
@@ -21,6 +22,8 @@ const START: Position = { serial: 0, offset: 0, origin: 0 };
 
 /** A page grows while the handler is quick, and shrinks when it is slow, so that a slow one still commits often. */
 const PAGE = { smallest: 100, first: 5000, largest: 20_000 };
+/** The handled pages that may wait for their commit. */
+const MOST_PAGES_AHEAD = 3;
 
 interface Page {
   from: Position;
@@ -66,7 +69,7 @@ export class Subscriptions {
       step: async () => {
         const flowState = await this.writer.current();
         const stream = findStream(flowState, subscription);
-        const lag = this.isCaughtUp(subscription, flowState, stream)
+        const lag = isCaughtUp(this.reached.get(subscription.name), flowState, stream)
           ? 0
           : await this.store.read((session) => countUnread(session, flowState, stream, subscription));
         report({ state: 'running', lag });
@@ -75,53 +78,77 @@ export class Subscriptions {
     });
   }
 
-  private isCaughtUp({ name }: Subscription, flowState: FlowState, stream: Stream): boolean {
-    const reached = this.reached.get(name);
-    return (
-      reached?.serial === flowState.catalog.serialOf(stream.name) &&
-      reached.offset >= flowState.progressOf(stream).lastOffset
-    );
-  }
-
+  /** The next pages are handled while DuckDB commits those before them, so that both have a core. */
   private handlePages(subscription: Subscription): Job {
-    const { name, outputTopic } = subscription;
     this.writer.awaitedTopics.add(subscription.topic);
     let size = subscription.slow ? PAGE.smallest : PAGE.first;
-    return followStore(this.store, {
+    const commits: { to: Position; isKept: Promise<boolean> }[] = [];
+    const awaitOldest = async (): Promise<void> => {
+      // The pages after one that was not kept will not be either.
+      if (await commits.shift()?.isKept) return;
+      await Promise.all(commits.splice(0).map(({ isKept }) => isKept));
+    };
+    const job = followStore(this.store, {
       step: async (signal) => {
         const flowState = await this.writer.current();
         const stream = findStream(flowState, subscription);
-        if (this.isCaughtUp(subscription, flowState, stream)) return false;
-        const page = await this.store.read((session) => readPage(session, flowState, stream, subscription, size));
-        if (!page) return false;
-
+        const from = commits.at(-1)?.to;
+        const page =
+          commits.length < MOST_PAGES_AHEAD &&
+          !isCaughtUp(from ?? this.reached.get(subscription.name), flowState, stream)
+            ? await this.store.read((session) => readPage(session, flowState, stream, subscription, { from, size }))
+            : undefined;
+        if (!page) {
+          await awaitOldest();
+          return from !== undefined;
+        }
         const started = Date.now();
         const output = await subscription.handle(page.rows, signal);
         const took = Date.now() - started;
         if (took > 2 * SECOND) size = Math.max(Math.floor(size / 2), PAGE.smallest);
         else if (took < SECOND / 2 && page.rows.length === size) size = Math.min(size * 4, PAGE.largest);
 
-        const count = output?.times.length ?? 0;
-        const addition = page.rewinds.length === 0 ? { topic: outputTopic ?? subscription.topic, count } : undefined;
-        await this.writer
-          .write(async (flow, publish) => {
-            // After a restart, or a migration that made the stream anew, these rows will come again.
-            if (flow.flowState.catalog.serialOf(stream.name) !== page.to.serial) return;
-            if (!samePlace(await positionOf(flow.transaction, name), page.from)) return;
-            if (outputTopic !== undefined) {
-              for (const { from } of page.rewinds) flow.flowState.beginReplay(from, outputTopic);
-              if (output) await publish(outputTopic, output);
-            }
-            await save(flow.transaction, `subscription:${name}`, page.to);
-            this.reached.set(name, page.to);
-          }, addition)
-          .catch((error: unknown) => {
-            this.reached.delete(name);
-            throw error;
-          });
+        const isKept = this.commit(subscription, stream, page, output);
+        // It is awaited in its turn, unless the job ends first.
+        isKept.catch(() => undefined);
+        commits.push({ to: page.to, isKept });
+        // A slow handler may cost money, and must not go on after its work has failed to be stored.
+        if (took > 2 * SECOND || size < PAGE.first) await awaitOldest();
         return true;
       },
     });
+    const stop = async (): Promise<void> => {
+      await job.stop();
+      await Promise.allSettled(commits.map(({ isKept }) => isKept));
+    };
+    return { ...job, stop };
+  }
+
+  /** Resolves to false after a restart, or a migration that made the stream anew: the page's rows will come again. */
+  private async commit(
+    { name, topic, outputTopic }: Subscription,
+    stream: Stream,
+    { from, to, rewinds }: Omit<Page, 'rows'>,
+    output: RecordBatch | undefined,
+  ): Promise<boolean> {
+    const addition =
+      rewinds.length === 0 ? { topic: outputTopic ?? topic, count: output?.times.length ?? 0 } : undefined;
+    try {
+      return await this.writer.write(async (flow, publish) => {
+        if (flow.flowState.catalog.serialOf(stream.name) !== to.serial) return false;
+        if (!samePlace(await positionOf(flow.transaction, name), from)) return false;
+        if (outputTopic !== undefined) {
+          for (const rewind of rewinds) flow.flowState.beginReplay(rewind.from, outputTopic);
+          if (output) await publish(outputTopic, output);
+        }
+        await save(flow.transaction, `subscription:${name}`, to);
+        this.reached.set(name, to);
+        return true;
+      }, addition);
+    } catch (error) {
+      this.reached.delete(name);
+      throw error;
+    }
   }
 
   async handOver({ name, from, to, finish }: Handover): Promise<void> {
@@ -153,6 +180,10 @@ export class Subscriptions {
 const positionOf = async (session: Session, name: string): Promise<Position> =>
   (await load(session, `subscription:${name}`)) ?? START;
 const samePlace = (a: Position, b: Position): boolean => a.serial === b.serial && a.offset === b.offset;
+
+const isCaughtUp = (reached: Position | undefined, flowState: FlowState, stream: Stream): boolean =>
+  reached?.serial === flowState.catalog.serialOf(stream.name) &&
+  reached.offset >= flowState.progressOf(stream).lastOffset;
 
 function findStream({ catalog }: FlowState, { name, topic, columns, outputTopic }: Subscription): Stream {
   if (outputTopic !== undefined) requireStreams(catalog, outputTopic);
@@ -191,9 +222,9 @@ async function readPage(
   flowState: FlowState,
   stream: Stream,
   { name, columns }: Subscription,
-  size: number,
+  { from: ahead, size }: { from: Position | undefined; size: number },
 ): Promise<Page | undefined> {
-  const from = await positionOf(session, name);
+  const from = ahead ?? (await positionOf(session, name));
   const serial = flowState.catalog.serialOf(stream.name);
   const unread = unreadSql(from, serial);
   // One text of JSON crosses from DuckDB several times faster than a value at a time.
@@ -208,8 +239,8 @@ async function readPage(
   if (!first) return undefined;
 
   // The output goes back in time wherever the input did, so a page never spans the start of a replay.
-  const ahead = flowState.rewinds.filter(({ after, topic }) => topic === undefined && after >= from.origin);
-  const next = ahead.find(({ after }) => after >= first._origin);
+  const coming = flowState.rewinds.filter(({ after, topic }) => topic === undefined && after >= from.origin);
+  const next = coming.find(({ after }) => after >= first._origin);
   const end = next ? found.findIndex(({ _origin }) => _origin > next.after) : -1;
   const taken = end < 0 ? found : found.slice(0, end);
   const last = taken.at(-1) ?? first;
@@ -221,6 +252,6 @@ async function readPage(
       for (const [index, column] of columns.entries()) row[column] = values[index + 3] ?? null;
       return row;
     }),
-    rewinds: ahead.filter(({ after }) => after < first._origin),
+    rewinds: coming.filter(({ after }) => after < first._origin),
   };
 }
