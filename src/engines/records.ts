@@ -1,4 +1,5 @@
-import { type JsonShape, toJson } from '../common/json.js';
+import type { JsonShape } from '../common/json.js';
+import { JsonWriter } from '../common/json-writer.js';
 
 /** Records for one topic, in columns. Index `i` of `keys` and `times` belongs to line `i`. */
 export interface RecordBatch {
@@ -18,10 +19,12 @@ export interface TopicRecord<Value> {
 }
 
 export function toRecordBatch(records: readonly TopicRecord<unknown>[], shape?: JsonShape): RecordBatch {
+  const writer = new JsonWriter(shape);
+  for (const { value } of records) writer.line(value);
   return {
     keys: records.map(({ key }) => key),
     times: records.map(({ time }) => time),
-    lines: Buffer.from(records.map(({ value }) => `${toJson(value)}\n`).join('')),
+    lines: writer.take(),
     shape,
   };
 }

@@ -1,4 +1,5 @@
 import { toJson } from '../common/json.js';
+import { JsonWriter } from '../common/json-writer.js';
 import { fillEntities } from '../post/entities.js';
 import { type Correction, DEFAULT_NETWORK } from '../post/post.js';
 import { type Piece, readPiece } from '../sources/files/piece.js';
@@ -8,7 +9,6 @@ import type { Field } from '../sql/types.js';
 import { keysOf } from '../store/seen.js';
 import { liveTime, savedTime } from './event-time.js';
 import { addColumns, shapeWith } from './further-columns.js';
-import { JsonWriter } from './json-writer.js';
 import { fillLanguages } from './language.js';
 import { estimateCountry } from './location/index.js';
 import { compilePhrases } from './phrases.js';

@@ -6,7 +6,7 @@ import type { Row } from '../common/json.js';
 import type { Monitor, ReportStatus } from '../common/monitor.js';
 import { backoff, MINUTE, SECOND, sleep } from '../common/time.js';
 import type { Engine } from '../engines/engine.js';
-import { type RecordBatch, toRecordBatch } from '../engines/records.js';
+import { type TopicRecord, toRecordBatch } from '../engines/records.js';
 import { ENGLISH_TOPIC, SCORING_TOPIC, SENTIMENT_TOPIC, topicToScore } from '../post/topics.js';
 import { ENGLISH, UNKNOWN_LANGUAGE } from '../sentiment/languages.js';
 import { type Score, type Scorer, ScorerOutageError, unscored } from '../sentiment/scorer.js';
@@ -75,14 +75,18 @@ export function startScoring(topic: string, { engine, scorer, monitor }: Scoring
       // While a small batch waits out the window, the next one gathers the whole window's posts.
       if (scorer.windowMs && rows.length < POSTS_PER_CALL) await sleep(lastCall + scorer.windowMs - Date.now(), signal);
       lastCall = Date.now();
-      const scores: Score[] = [];
-      for (let from = 0; from < rows.length; from += POSTS_PER_CALL) {
-        scores.push(...(await scorePatiently(scorer, rows.slice(from, from + POSTS_PER_CALL), report, signal)));
-        report({ state: 'running', detail: scorer.name, lag: rows.length - scores.length });
+      const posts = rows.map(toPost);
+      // A model is a third faster while its table stays in the processor's cache.
+      const byLanguage = posts.toSorted((a, b) => (a.language < b.language ? -1 : Number(a.language > b.language)));
+      for (let from = 0; from < posts.length; from += POSTS_PER_CALL) {
+        const some = byLanguage.slice(from, from + POSTS_PER_CALL);
+        const scores = await scorePatiently(scorer, some, report, signal);
+        for (const [index, post] of some.entries()) post.score = scores[index] ?? unscored(scorer.name);
+        report({ state: 'running', detail: scorer.name, lag: posts.length - from - some.length });
         await setImmediate();
       }
-      for (const [index, score] of scores.entries()) countScore(monitor.scores, score, languageIn(rows[index] ?? {}));
-      return toScoredRecords(rows, scores, scorer.name);
+      for (const { score, language } of posts) countScore(monitor.scores, score, language);
+      return toRecordBatch(posts.map(toScoredRecord), SCORED_SHAPE);
     },
   });
   job.done.catch((error: unknown) => report({ state: 'failed', detail: messageOf(error) }));
@@ -94,18 +98,28 @@ export function rescore(engine: Engine): Promise<void> {
   return engine.restart(SUBSCRIPTION);
 }
 
-const timeOf = ({ CREATEDAT }: Row): number => Number(CREATEDAT ?? 0);
+interface PostToScore {
+  row: Row;
+  text: string;
+  time: number;
+  language: string;
+  score: Score;
+}
 
-/** A connector's posts do not pass through intake, and may have X's older codes. `engtweets` gives no language. */
-const languageIn = ({ LANG }: Row): string => (LANG === undefined ? ENGLISH : (languageOf(LANG) ?? UNKNOWN_LANGUAGE));
+const NOT_YET = unscored('');
+
+function toPost(row: Row): PostToScore {
+  // A connector's posts do not pass through intake, and may have X's older codes. `engtweets` gives no language.
+  const language = row.LANG === undefined ? ENGLISH : (languageOf(row.LANG) ?? UNKNOWN_LANGUAGE);
+  return { row, text: String(row.TEXT ?? ''), time: Number(row.CREATEDAT ?? 0), language, score: NOT_YET };
+}
 
 async function scorePatiently(
   scorer: Scorer,
-  rows: Row[],
+  posts: readonly PostToScore[],
   report: ReportStatus,
   signal: AbortSignal,
 ): Promise<Score[]> {
-  const posts = rows.map((row) => ({ text: String(row.TEXT ?? ''), time: timeOf(row), language: languageIn(row) }));
   for (let failures = 1; ; failures++) {
     signal.throwIfAborted();
     try {
@@ -120,23 +134,19 @@ async function scorePatiently(
 
 const rounded = (value: number | null): number | null => value && Math.round(value * 10_000) / 10_000;
 
-function toScoredRecords(rows: Row[], scores: Score[], name: string): RecordBatch {
-  const records = rows.map((row, index) => {
-    const { sentiment, polarity, subjectivity, model } = scores[index] ?? unscored(name);
-    const value = {
-      Id: row.ID,
-      // It is no column, but lets a deletion tell this score from that of another network's post.
-      Network: row.NETWORK,
-      CreatedAt: row.CREATEDAT,
-      USER_NAME: row.USER_NAME,
-      tweet_text: row.TEXT,
-      sentiment,
-      polarity: rounded(polarity),
-      subjectivity: rounded(subjectivity),
-      model,
-      lang: languageIn(row),
-    };
-    return { key: String(row.ID ?? ''), time: timeOf(row), value };
-  });
-  return toRecordBatch(records, SCORED_SHAPE);
+function toScoredRecord({ row, time, language, score }: PostToScore): TopicRecord<unknown> {
+  const value = {
+    Id: row.ID,
+    // It is no column, but lets a deletion tell this score from that of another network's post.
+    Network: row.NETWORK,
+    CreatedAt: row.CREATEDAT,
+    USER_NAME: row.USER_NAME,
+    tweet_text: row.TEXT,
+    sentiment: score.sentiment,
+    polarity: rounded(score.polarity),
+    subjectivity: rounded(score.subjectivity),
+    model: score.model,
+    lang: language,
+  };
+  return { key: String(row.ID ?? ''), time, value };
 }

@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import { readFile, stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { codeOf, messageOf, UsageError, WarbleError } from '../common/errors.js';
@@ -23,7 +24,7 @@ export interface FileScorerOptions {
 
 /** Scores with a model file, and reads it again whenever it has changed. A bad new file leaves the old model at work. */
 export async function openFileScorer(path: string, options: FileScorerOptions): Promise<Scorer> {
-  let stamp = await stampOf(path);
+  let stamp = stampOf(path);
   let current = await loadScorer(path, options);
   let reloading = Promise.resolve();
 
@@ -48,7 +49,7 @@ export async function openFileScorer(path: string, options: FileScorerOptions): 
       return current.language;
     },
     async score(posts) {
-      const now = await stampOf(path);
+      const now = stampOf(path);
       if (now !== stamp) {
         stamp = now;
         reloading = reloading.then(reload);
@@ -60,9 +61,14 @@ export async function openFileScorer(path: string, options: FileScorerOptions): 
   };
 }
 
-async function stampOf(path: string): Promise<string | undefined> {
-  const found = await stat(path).catch(() => undefined);
-  return found && `${found.ino} ${found.size} ${found.mtimeMs} ${found.ctimeMs}`;
+/** It does not wait its turn among Node's threads, which DuckDB may keep busy for seconds. */
+function stampOf(path: string): string | undefined {
+  try {
+    const { ino, size, mtimeMs, ctimeMs } = statSync(path);
+    return `${ino} ${size} ${mtimeMs} ${ctimeMs}`;
+  } catch {
+    return undefined;
+  }
 }
 
 async function loadScorer(path: string, { name, vectors }: FileScorerOptions): Promise<Scorer> {

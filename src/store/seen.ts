@@ -31,8 +31,10 @@ export function digestOf(network: string, id: string): string {
 
 /** `digestOf` in SQL, for two expressions. */
 export function digestSql(network: string, id: string): string {
-  const escapedSql = (part: string): string =>
-    `replace(replace(replace(${part}, '%', '%25'), ' ', '%20'), chr(10), '%0A')`;
+  // Looking costs far less than replacing nothing.
+  const escapedSql = (part: string): string => `
+    CASE WHEN contains(${part}, '%') OR contains(${part}, ' ') OR contains(${part}, chr(10))
+      THEN replace(replace(replace(${part}, '%', '%25'), ' ', '%20'), chr(10), '%0A') ELSE ${part} END`;
   return `md5_number(${escapedSql(network)} || ' ' || ${escapedSql(id)})`;
 }
 

@@ -1,6 +1,6 @@
 // Writes objects of one shape as JSON lines, straight to UTF-8. Going through `JSON.stringify` and a string takes
 // three times as long on Node 20, and would be the largest cost of a post.
-import { isObject, type JsonShape, toJson } from '../common/json.js';
+import { isObject, type JsonShape, toJson } from './json.js';
 
 const NEWLINE = 0x0a;
 const QUOTE = 0x22;
@@ -41,7 +41,7 @@ export class JsonWriter {
   private view = new DataView(this.bytes.buffer);
   private readonly fields: FieldPlan[] | undefined;
 
-  constructor(shape: JsonShape) {
+  constructor(shape: JsonShape | undefined) {
     this.fields = planOf(shape);
   }
 
@@ -53,9 +53,9 @@ export class JsonWriter {
     return taken;
   }
 
-  /** The fields that the shape names, and a newline. Null ones are left out, as they mean the same. */
-  line(object: object): void {
-    this.value(object, this.fields);
+  /** The value and a newline. Where there is a shape, only the fields that it names are written. */
+  line(value: unknown): void {
+    this.value(value, this.fields);
     this.mark(NEWLINE);
   }
 
@@ -63,6 +63,7 @@ export class JsonWriter {
     if (typeof value === 'string') this.text(value);
     else if (typeof value === 'number' && value >= 0 && Number.isSafeInteger(value)) this.digits(value);
     else if (typeof value === 'boolean') this.flag(value);
+    else if (typeof value === 'number' && Number.isFinite(value)) this.json(String(value));
     else if (Array.isArray(value)) this.list(value, fields);
     else if (fields && isObject(value)) this.object(value, fields);
     else this.json(toJson(value ?? null));
@@ -81,7 +82,7 @@ export class JsonWriter {
     let before = OPEN;
     for (const { name, words, length, fields } of plan) {
       const value = object[name];
-      if (value === undefined || value === null) continue;
+      if (value === undefined) continue;
       this.reserve(length + 4)[this.size++] = before;
       const { view, size } = this;
       for (let word = 0; word < words.length; word++) view.setInt32(size + 4 * word, words[word] as number, true);

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { JsonWriter } from '../../src/intake/json-writer.js';
+import { JsonWriter } from '../../src/common/json-writer.js';
 import { seeded } from '../engines/embedded/support.js';
 
 function written(shape, ...objects) {
@@ -8,11 +8,11 @@ function written(shape, ...objects) {
   return new TextDecoder('utf-8', { fatal: true }).decode(writer.take());
 }
 
-test("writes the shape's fields in the shape's order, and no null or unknown one", () => {
+test("writes the shape's fields in the shape's order, and no undefined or unknown one", () => {
   const shape = { a: 'VARCHAR', 'é"': { b: 'BOOLEAN' }, list: [{ n: 'INTEGER' }], map: 'MAP(VARCHAR, INTEGER)' };
   const object = { map: { k: 1 }, list: [{ n: 0, x: 1 }, {}, null], other: 1, 'é"': { b: false }, a: null };
-  expect(written(shape, object, { 'é"': { b: true } }, {})).toBe(
-    '{"é\\"":{"b":false},"list":[{"n":0},{},null],"map":{"k":1}}\n{"é\\"":{"b":true}}\n{}\n',
+  expect(written(shape, object, { 'é"': { b: true }, a: undefined }, {})).toBe(
+    '{"a":null,"é\\"":{"b":false},"list":[{"n":0},{},null],"map":{"k":1}}\n{"é\\"":{"b":true}}\n{}\n',
   );
 });
 
