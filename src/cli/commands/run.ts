@@ -39,7 +39,8 @@ function describe(summary: RunSummary): string {
 function advise({ read, filtered, rejected, scores, late, data }: RunSummary, log: Log): void {
   const unscored = describeUnscored(scores);
   if (unscored) log.info(unscored);
-  if (read > 0 && filtered === read) log.warn('No post passed --track, --lang and --filter-level.');
+  if (read > 0 && filtered === read)
+    log.warn('No post passed --track, --lang and --filter-level. Private posts also need --include-private.');
   if (rejected > 0) log.warn(`What was rejected is in ${join(data, 'rejects.jsonl')}, with the causes.`);
   const tables = Object.entries(late).flatMap(([table, rows]) => (rows ? [`${formatCount(rows)} in ${table}`] : []));
   if (tables.length > 0)

@@ -235,6 +235,33 @@ describe('subscriptions', () => {
     expect(await values('SELECT t FROM echo')).toEqual([[1], [2]]);
   });
 
+  it.each([
+    ['nothing', false],
+    ['a restart', true],
+  ])(
+    'handles the next page while one waits for its commit behind %s, and stores each row once',
+    async (_, restarts) => {
+      const { store, engine, send, values } = await openEngine(SQL);
+      await send('events', eventsAt(1));
+      await drained(engine);
+      await send('events', eventsAt(...Array.from({ length: 5001 }, (_, index) => index + 2)));
+      let release;
+      let restarted;
+      const handle = async (rows) => {
+        if (release) release();
+        else {
+          const released = new Promise((resolve) => (release = resolve));
+          void store.write(() => released);
+          if (restarts) restarted = engine.restart(echo);
+        }
+        return batchOf(rows);
+      };
+      await drained(engine, { ...echo, handle });
+      await restarted;
+      expect(await values('SELECT count(*), count(DISTINCT t) FROM echo')).toEqual([[5002, 5002]]);
+    },
+  );
+
   it('names a missing topic or column', async () => {
     const { engine } = await openEngine(SQL);
     await expect(drained(engine, { ...echo, topic: 'nope' })).rejects.toThrow('No stream has the topic nope');
