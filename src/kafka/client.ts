@@ -8,8 +8,9 @@ import { type KafkaConfig, readKafkaConfig } from './settings.js';
 export const MAX_REQUEST_BYTES = 900_000;
 const RECORD_OVERHEAD_BYTES = 32;
 
-export function sizeOf({ key, value }: OutgoingRecord): number {
-  return Buffer.byteLength(key ?? '') + Buffer.byteLength(value ?? '') + RECORD_OVERHEAD_BYTES;
+export function sizeOf({ key, value, headers }: OutgoingRecord): number {
+  const headerBytes = headers ? JSON.stringify(headers).length : 0;
+  return Buffer.byteLength(key ?? '') + Buffer.byteLength(value ?? '') + headerBytes + RECORD_OVERHEAD_BYTES;
 }
 
 interface Connection {

@@ -11,6 +11,7 @@ import {
   REQUEST_TIMEOUT_MS,
   SESSION_TIMEOUT_MS,
   type TopicPartition,
+  toHeaders,
 } from './driver.js';
 import { type Admin, type Connection, driveKafkajsApi, type Producer } from './kafkajs-api.js';
 import type { KafkaConfig } from './settings.js';
@@ -19,7 +20,13 @@ type Properties = Record<string, unknown>;
 type Callback<T = void> = (error: Error | null, result: T) => void;
 type NativeError = Error & { code: number };
 type Offset = TopicPartition & { offset?: number; metadata?: string };
-type Message = TopicPartition & { offset: number; timestamp?: number; key?: Buffer | null; value: Buffer | null };
+type Message = TopicPartition & {
+  offset: number;
+  timestamp?: number;
+  key?: Buffer | null;
+  value: Buffer | null;
+  headers?: Record<string, Buffer | null>[];
+};
 
 /** The consumer of librdkafka's own interface, which unlike the kafkajs one can tell its position. */
 interface NativeConsumer {
@@ -224,7 +231,8 @@ function toBatches(messages: readonly Message[], positions: readonly Offset[]): 
   };
   for (const message of messages) {
     const { offset, timestamp = 0, key = null, value } = message;
-    batchOf(message, offset + 1).records.push({ offset, time: timestamp, key, value });
+    const headers = toHeaders(message.headers?.flatMap(Object.entries) ?? []);
+    batchOf(message, offset + 1).records.push({ offset, time: timestamp, key, value, ...headers });
   }
   for (const position of positions) if (position.offset && position.offset > 0) batchOf(position, position.offset);
   return batches.values();

@@ -1,3 +1,6 @@
+/** By name, as text. */
+export type RecordHeaders = Record<string, string>;
+
 export interface OutgoingRecord {
   key: string | Buffer | null;
   value: string | Buffer | null;
@@ -5,6 +8,7 @@ export interface OutgoingRecord {
   time?: number;
   /** The default is the key's partition, as Java's client chooses it. */
   partition?: number;
+  headers?: RecordHeaders;
 }
 
 export interface KafkaRecord {
@@ -12,6 +16,8 @@ export interface KafkaRecord {
   time: number;
   key: Buffer | null;
   value: Buffer | null;
+  /** Absent if it has none. */
+  headers?: RecordHeaders;
 }
 
 export interface TopicPartition {
@@ -77,6 +83,11 @@ export interface Driver {
   empty(topic: string): Promise<void>;
   join(options: GroupOptions, listener: GroupListener): Promise<GroupMember>;
   close(): Promise<void>;
+}
+
+export function toHeaders(entries: readonly [string, unknown][]): Pick<KafkaRecord, 'headers'> | undefined {
+  if (entries.length === 0) return undefined;
+  return { headers: Object.fromEntries(entries.map(([name, value]) => [name, String(value ?? '')])) };
 }
 
 /** How long a group waits for a member that was killed. */

@@ -1,5 +1,5 @@
 import { WarbleError } from '../common/errors.js';
-import type { Driver, OutgoingRecord } from './driver.js';
+import type { Driver, OutgoingRecord, RecordHeaders } from './driver.js';
 
 export interface Connection {
   connect(): Promise<void>;
@@ -11,6 +11,7 @@ interface Message {
   value: string | Buffer | null;
   timestamp?: string;
   partition?: number;
+  headers?: RecordHeaders;
 }
 
 /** The parts of kafkajs's interface that Confluent's client offers too. */
@@ -56,9 +57,10 @@ function connectOnUse<Client extends Connection>(
   };
 }
 
-const toMessage = ({ key, value, time, partition }: OutgoingRecord): Message => ({
+const toMessage = ({ key, value, time, partition, headers }: OutgoingRecord): Message => ({
   key,
   value,
+  ...(headers && { headers }),
   ...(time === undefined ? {} : { timestamp: String(time) }),
   ...(partition === undefined ? {} : { partition }),
 });

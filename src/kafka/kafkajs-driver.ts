@@ -7,6 +7,7 @@ import {
   type GroupOptions,
   REQUEST_TIMEOUT_MS,
   SESSION_TIMEOUT_MS,
+  toHeaders,
 } from './driver.js';
 import { driveKafkajsApi, type Producer } from './kafkajs-api.js';
 import './kafkajs-fixes.js';
@@ -88,11 +89,12 @@ async function join(
     .run({
       autoCommit: false,
       async eachBatch({ batch }) {
-        const records = batch.messages.map(({ offset, timestamp, key, value }) => ({
+        const records = batch.messages.map(({ offset, timestamp, key, value, headers = {} }) => ({
           offset: Number(offset),
           time: Number(timestamp),
           key,
           value,
+          ...toHeaders(Object.entries(headers)),
         }));
         const next = Number(batch.lastOffset()) + 1;
         listener.received({ topic: batch.topic, partition: batch.partition, records, next });
