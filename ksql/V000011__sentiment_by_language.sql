@@ -1,6 +1,7 @@
 -- The posts that are scored: all that are not retweets. The scoring job reads this topic in place of engtweets.
 CREATE STREAM scoringstream WITH (KAFKA_TOPIC = 'scoringtweets') AS
-  SELECT CreatedAt, Id, User->Name AS user_name, Text, IFNULL(Lang, 'und') AS Lang
+  SELECT CreatedAt, Id, User->Name AS user_name, Text, IFNULL(Lang, 'und') AS Lang,
+         COALESCE(User->Id, User->ScreenName, User->Name) AS author
   FROM rawstream
   WHERE Retweet = false;
 

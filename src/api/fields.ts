@@ -45,6 +45,7 @@ const filterParameters = {
   language: filter('An ISO 639-1 code'),
   sentiment: Type.Optional(oneOf(['negative', 'neutral', 'positive', 'unscored'])),
   author: filter('A screen name, with or without @'),
+  phrase: filter('A word or phrase as `cloud` or `alerts` gives it. Retweets have none'),
   text: filter('Text that the post contains, in any letter case'),
 } satisfies Record<FilterName, TSchema>;
 

@@ -45,9 +45,12 @@ export const POST_PANELS = {
     }),
   },
   cloud: {
-    summary: 'The commonest hashtags, with their sentiment',
+    summary: 'The commonest hashtags, or the phrases that rise most above their baseline, with their sentiment',
     parameters: {
       ...scopeParameters,
+      terms: optional(
+        oneOf(['hashtags', 'phrases', 'auto'], 'The default is `hashtags`. `auto` gives phrases where hashtags are scarce'),
+      ),
       tags: optional(
         oneOf(
           ['english', 'all'],
@@ -59,14 +62,19 @@ export const POST_PANELS = {
     result: object({
       ...basis,
       openFrom,
+      terms: oneOf(['hashtags', 'phrases']),
       tags: oneOf(['english', 'all']),
+      every: count('Above 1, the counts are estimates from one post in this many'),
+      baseline: nullable(object(range), 'The earlier time that phrases are compared with, if it has enough posts'),
       words: list(
         object({
-          tag: text(),
-          count: count(),
+          tag: text({ description: 'A hashtag without its #, or a phrase. Among phrases, a hashtag keeps its #' }),
+          count: count('The uses of a hashtag, or the posts with a phrase'),
+          weight: number({ description: 'What the list is in order of' }),
           polarity,
           rising: flag({
-            description: 'Its share of hashtags in the last quarter of the period is twice its share before',
+            description:
+              "A hashtag's share in the last quarter of the period is twice its share before, or a phrase is at twice its baseline",
           }),
         }),
       ),

@@ -11,7 +11,7 @@ import { liveTime, savedTime } from './event-time.js';
 import { addColumns, shapeWith } from './further-columns.js';
 import { fillLanguages } from './language.js';
 import { estimateCountry } from './location/index.js';
-import { compilePhrases } from './phrases.js';
+import { compileTrack } from './track.js';
 import type { PostBatch } from './post-batch.js';
 
 /** Plain data, which worker threads get too. */
@@ -45,10 +45,10 @@ const LEVELS: readonly FilterLevel[] = ['none', 'low', 'medium'];
 export class Preparer {
   /** A migration may replace the columns during a run. */
   private writing: { columns: readonly Field[]; writer: JsonWriter } | undefined;
-  private readonly matchesPhrases: (post: SourcePost) => boolean;
+  private readonly matchesTrack: (post: SourcePost) => boolean;
 
   constructor(readonly options: PrepareOptions) {
-    this.matchesPhrases = compilePhrases(options.filter.track);
+    this.matchesTrack = compileTrack(options.filter.track);
   }
 
   piece(piece: Piece, kind: Origin['kind']): PreparedBatch {
@@ -87,7 +87,7 @@ export class Preparer {
       if (post.FilterLevel && LEVELS.indexOf(post.FilterLevel) < LEVELS.indexOf(level)) return false;
       if (post.IsPrivate && !includesPrivate) return false;
       fillEntities(post);
-      return post.MatchesTrack || this.matchesPhrases(post);
+      return post.MatchesTrack || this.matchesTrack(post);
     });
     fillLanguages(matching);
     return languages.length > 0

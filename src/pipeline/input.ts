@@ -7,7 +7,7 @@ import { fileInput } from '../intake/file-input.js';
 import { furtherColumns, shapeWith } from '../intake/further-columns.js';
 import { runIntake } from '../intake/intake.js';
 import { liveInputs, positionName } from '../intake/live-input.js';
-import { compilePhrases, splitPhrases } from '../intake/phrases.js';
+import { compileTrack, splitTrack } from '../intake/track.js';
 import { Preparer } from '../intake/prepare.js';
 import { declaredColumns } from '../migrations/declared-columns.js';
 import { SYNTHETIC_NETWORK } from '../post/post.js';
@@ -55,7 +55,7 @@ export async function planInput(
   const given = [...new Set(settings.get(SOURCE))];
   const byDefault = paths.length + given.length + ownSources.length === 0;
   const sources = [...ownSources];
-  const matches = filter.track.length > 0 ? compilePhrases(filter.track) : undefined;
+  const matches = filter.track.length > 0 ? compileTrack(filter.track) : undefined;
   for (const spec of byDefault ? [SYNTHETIC_NETWORK] : given)
     sources.push(await createSource(spec, { filter: { ...filter, matches }, settings }));
   return { files: await listInputs(paths), sources, filter, columns: readColumns(settings), byDefault };
@@ -72,7 +72,7 @@ function readFilter(settings: Settings): PostFilter {
     throw new UsageError(`--lang cannot be "${tag}".`, 'Give language codes, such as en or en,es.');
   });
   return {
-    track: splitPhrases(settings.get(TRACK)),
+    track: splitTrack(settings.get(TRACK)),
     languages,
     level: settings.get(FILTER_LEVEL),
     includesPrivate: settings.get(INCLUDE_PRIVATE),

@@ -6,12 +6,13 @@ import { startEngagementCounts } from '../jobs/engagement/counts.js';
 import { startReactionFeed } from '../jobs/engagement/feed.js';
 import { MAP_FEED, startMapFeed } from '../jobs/map-feed.js';
 import { startNaming } from '../jobs/names.js';
+import { PHRASES, startPhrases } from '../jobs/phrases.js';
 import { startPurging } from '../jobs/purge/index.js';
 import { RETAIN, startRetention } from '../jobs/retention.js';
 import { chooseTopicToScore, rescore, type ScoringContext, startScoring } from '../jobs/scoring.js';
 import { supervise } from '../jobs/supervise.js';
 import { declaredColumns } from '../migrations/declared-columns.js';
-import { ENGLISH_TOPIC, REACTION_TOPIC, SCORING_TOPIC, SENTIMENT_TOPIC } from '../post/topics.js';
+import { ENGLISH_TOPIC, PHRASE_TOPIC, REACTION_TOPIC, SCORING_TOPIC, SENTIMENT_TOPIC } from '../post/topics.js';
 import type { Scorer } from '../sentiment/scorer.js';
 import { startSinks } from '../sinks/index.js';
 import type { Sink } from '../sinks/sink.js';
@@ -43,6 +44,7 @@ const scoringOf = (topic: string): Dependent => ({
 export const JOB_NEEDS: readonly Dependent[] = [
   scoringOf(SCORING_TOPIC),
   scoringOf(ENGLISH_TOPIC),
+  PHRASES,
   MAP_FEED,
   ...ALERT_JOBS,
 ];
@@ -68,11 +70,18 @@ export async function startJobs(
   if (settings.get(RESCORE)) await rescore(engine);
   const filling = jobGroup.addEssential(hasResults ? engine.fillStore() : undefined);
   const scoring = roles.has('jobs') && scorer ? await runScoring({ engine, scorer, monitor, signal }) : undefined;
+  // On a cluster the job reads Kafka, so only the files tell whether a user's own ksql/ has its stream.
+  const isEmbedded = settings.get(ENGINE) === 'embedded';
+  const phrases =
+    roles.has('jobs') && (isEmbedded || declaredColumns(migrationPlan(settings), PHRASE_TOPIC).length > 0)
+      ? run(isEmbedded ? PHRASES : { ...PHRASES, needs: [] }, () => startPhrases(engine))
+      : undefined;
   const keepsUp = !scorer?.remote && !scorer?.slow;
   // Where the engine fills the store from elsewhere, counts are made before the store has a row to erase.
-  // Deletions do not wait for scoring that has failed.
-  const beforeErasing =
-    scoring && !filling && keepsUp ? (): Promise<void> => scoring.drain().catch(() => undefined) : undefined;
+  // Deletions do not wait for a job that has failed.
+  const beforeErasing = async (): Promise<void> => {
+    if (!filling) await Promise.allSettled([phrases?.drain(), keepsUp && scoring?.drain()]);
+  };
   const corrections = hasResults
     ? run({ name: 'deletions', needs: [] }, () => startCorrections({ store, monitor, engine, beforeErasing }))
     : undefined;
@@ -98,7 +107,7 @@ export async function startJobs(
   const beforeRemoving = async (): Promise<void> => {
     // The jobs read tables, which must have had every row that is about to go. While one is down, nothing goes.
     await engine.amend(async () => undefined);
-    for (const job of [corrections, counts, mapFeed, alerts]) if (!signal.aborted) await job?.drain();
+    for (const job of [phrases, corrections, counts, mapFeed, alerts]) if (!signal.aborted) await job?.drain();
   };
   const retention =
     settings.get(RETAIN) === undefined
@@ -120,6 +129,7 @@ export async function startJobs(
       await drain(reactionFeed);
       await settle();
       await drain(scoring);
+      await drain(phrases);
       await settle();
       await drain(corrections);
       await drain(counts);

@@ -3,6 +3,7 @@ export const RAW_TOPIC = 'rawtweets';
 export const ENGLISH_TOPIC = 'engtweets';
 export const SCORING_TOPIC = 'scoringtweets';
 export const SENTIMENT_TOPIC = 'sentimenttweets';
+export const PHRASE_TOPIC = 'phrasetweets';
 export const LABELLED_TOPIC = 'labelledtweets';
 export const REACTION_TOPIC = 'reactions';
 export const MAP_TOPIC = 'geo_events';

@@ -2,6 +2,7 @@ import { FILTER_NAMES, type FilterName, LAST_TIME, type Range, type Scope } from
 import type { Row } from '../common/json.js';
 import { findLack, type Need, needStream } from '../common/needs.js';
 import { quoteText } from '../common/sql-text.js';
+import { hasPhraseSql, NEED_PHRASES } from '../phrases/sql.js';
 import { DEFAULT_NETWORK } from '../post/post.js';
 import { logName } from '../store/relations.js';
 import type { Session } from '../store/session.js';
@@ -24,6 +25,7 @@ const CONDITIONS: Record<FilterName, (value: string, idsIn: IdsIn) => string> = 
   language: (language) => `LANG = ${quoteText(language)}`,
   sentiment: (sentiment, idsIn) => idsIn('SENTIMENTSTREAM', `SENTIMENT = ${quoteText(sentiment)}`),
   author: (author) => `lower("USER".SCREENNAME) = lower(${quoteText(author.replace(/^@(?=.)/, ''))})`,
+  phrase: (phrase, idsIn) => idsIn('PHRASESTREAM', hasPhraseSql(phrase.toLowerCase())),
   // Several times faster than lowering the case of every post.
   text: (text) => `regexp_matches(TEXT, ${quoteText(text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'))}, 'i')`,
 };
@@ -35,6 +37,7 @@ const FILTER_NEEDS: Record<FilterName, Need> = {
   language: needStream('RAWSTREAM', 'LANG'),
   sentiment: needStream('SENTIMENTSTREAM', 'ID', 'SENTIMENT'),
   author: needStream('RAWSTREAM', 'USER'),
+  phrase: NEED_PHRASES,
   text: needStream('RAWSTREAM', 'TEXT'),
 };
 

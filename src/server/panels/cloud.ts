@@ -2,6 +2,8 @@ import type { ParametersOf, ResultOf } from '../../api/panels.js';
 import { type Dependent, type Need, needStream, needWindowedTable } from '../../common/needs.js';
 import type { PanelScope } from '../panel-scope.js';
 import type { Panel } from './panel.js';
+import { readPhraseCloud } from './phrase-cloud.js';
+import { PHRASE_NEEDS } from './phrase-sample.js';
 
 type Cloud = ResultOf<'cloud'>;
 
@@ -15,10 +17,11 @@ function needsOf(tags: Cloud['tags']): Need[] {
   return [needWindowedTable(table, tag, 'CT'), needStream(stream, 'ID', tag)];
 }
 
-/** Each of the two clouds works without the other. */
+/** Each cloud works without the others. */
 export const CLOUD_NEEDS: Dependent[] = [
   { name: 'cloud', needs: needsOf('english') },
   { name: 'cloud of all posts', needs: needsOf('all') },
+  { name: 'cloud of phrases', needs: PHRASE_NEEDS },
 ];
 
 export const cloud: Panel<'cloud'> = { needs: [], read: readCloud };
@@ -27,7 +30,29 @@ const FEW_WORDS = 10;
 /** Fewer recent uses than this are chance, not a rise. */
 const RISING_USES = 8;
 
-async function readCloud(scope: PanelScope, { tags, limit = 80 }: ParametersOf<'cloud'>): Promise<Cloud> {
+/** With fewer hashtags than this for each post, they say too little of what the posts are about. */
+const SCARCE = 0.6;
+
+async function readCloud(scope: PanelScope, { terms, tags, limit = 80 }: ParametersOf<'cloud'>): Promise<Cloud> {
+  if (terms === 'phrases') return readPhraseCloud(scope, limit);
+  if (terms === 'auto' && scope.has(...PHRASE_NEEDS) && (await areHashtagsScarce(scope.again()))) {
+    const phrases = await readPhraseCloud(scope.again(), limit);
+    if (phrases.words.length > 0) return phrases;
+  }
+  return readHashtags(scope, tags, limit);
+}
+
+/** Filters are left out, so that the cloud stays of one kind while a reader narrows the posts. */
+async function areHashtagsScarce(scope: PanelScope): Promise<boolean> {
+  if (!scope.has(needStream('HASHSTREAM'), needStream('RAWSTREAM'))) return true;
+  const count = (stream: string): string => `(SELECT count(*) FROM ${scope.wholeStream(stream, scope.period)})`;
+  const [row] = await scope.rows<{ isScarce: boolean }>(
+    `SELECT ${count('HASHSTREAM')} < ${SCARCE} * ${count('RAWSTREAM')} AS isScarce`,
+  );
+  return row?.isScarce ?? false;
+}
+
+async function readHashtags(scope: PanelScope, tags: Cloud['tags'] | undefined, limit: number): Promise<Cloud> {
   const asked = await readWords(scope, tags ?? 'english', limit);
   if (tags || asked.words.length >= Math.min(FEW_WORDS, limit) || !scope.has(...needsOf('all'))) return asked;
   const all = await readWords(scope.again(), 'all', limit);
@@ -50,9 +75,10 @@ async function readWords(scope: PanelScope, tags: Cloud['tags'], limit: number):
       WHERE ${tag} IS NOT NULL GROUP BY 1),
     top AS (${counts} ORDER BY count DESC, tag LIMIT ${limit}),
     overall AS (SELECT sum(early) AS all_early, sum(late) AS all_late FROM uses)
-    SELECT tag, count, polarity,
+    SELECT tag, count, count AS weight, polarity,
            coalesce(late >= ${RISING_USES} AND late * all_early > 2 * early * all_late, false) AS rising
     FROM top LEFT JOIN uses USING (tag), overall
     ORDER BY count DESC, tag`);
-  return { ...scope.basis(range), openFrom: scope.openFrom(table, range), tags, words };
+  const openFrom = scope.openFrom(table, range);
+  return { ...scope.basis(range), openFrom, terms: 'hashtags', tags, every: 1, baseline: null, words };
 }

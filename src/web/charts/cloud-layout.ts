@@ -1,8 +1,9 @@
 import d3Cloud from 'd3-cloud';
+import { phraseLabel } from '../../api/phrases.js';
 
 export interface Word {
   tag: string;
-  count: number;
+  weight: number;
 }
 
 export interface Frame {
@@ -43,8 +44,9 @@ const ruler = document.createElement('canvas').getContext('2d', { willReadFreque
 const graphemes = new Intl.Segmenter();
 
 function measure(tag: string, font: string): Pick<PlacedWord, 'tag' | 'text' | 'reach'> {
-  const letters = [...graphemes.segment(tag.slice(0, 400))].map(({ segment }) => segment);
-  const text = letters.length > LONGEST_TEXT ? `${letters.slice(0, LONGEST_TEXT - 1).join('')}…` : tag;
+  const label = phraseLabel(tag);
+  const letters = [...graphemes.segment(label.slice(0, 400))].map(({ segment }) => segment);
+  const text = letters.length > LONGEST_TEXT ? `${letters.slice(0, LONGEST_TEXT - 1).join('')}…` : label;
   if (ruler) ruler.font = `${CLOUD_WEIGHT} 100px ${font}`;
   const {
     width = 60,
@@ -58,13 +60,13 @@ function measure(tag: string, font: string): Pick<PlacedWord, 'tag' | 'text' | '
   };
 }
 
-/** Gives each word a size that follows its count, at the scale that fills the frame. */
+/** Gives each word a size that follows its weight, at the scale that fills the frame. */
 function sized(words: readonly Word[], { width, height, rem, font }: Frame, shrink: number): SizedWord[] {
-  const most = words[0]?.count ?? 1;
+  const most = words[0]?.weight ?? 1;
   // One tag often dwarfs the rest, which would then all have the smallest size.
-  const power = Math.min(0.5, Math.log(SIZE_RATIO) / Math.log(most / (words.at(-1)?.count ?? 1)));
+  const power = Math.min(0.5, Math.log(SIZE_RATIO) / Math.log(most / (words.at(-1)?.weight ?? 1)));
   const smallest = 0.72 * rem * Math.min(shrink * 1.5, 1);
-  const measured = words.map(({ tag, count }) => ({ ...measure(tag, font), weight: (count / most) ** power }));
+  const measured = words.map(({ tag, weight }) => ({ ...measure(tag, font), weight: (weight / most) ** power }));
   const atScale = (scale: number): SizedWord[] =>
     measured.map(({ weight, ...word }) => {
       const widest = (0.85 * width) / (2 * word.reach.side);

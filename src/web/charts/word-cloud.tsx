@@ -3,17 +3,20 @@ import { useMemo, useRef } from 'preact/hooks';
 import type { ResultOf } from '../../api/panels.js';
 import { counted, moodOf, signed } from '../format.js';
 import { linkTo } from '../parts/link.js';
+import type { Change } from '../state/address.js';
 import { CLOUD_WEIGHT, type Layout, layOutCloud } from './cloud-layout.js';
 import { useSize } from './size.js';
 
 interface Props {
   words: ResultOf<'cloud'>['words'];
+  /** A word's name, what its count is of, and where it leads. */
+  describe: (tag: string) => { name: string; unit: string; to: Change };
   /** Words keep their places for as long as this stays the same. */
   subject: string;
 }
 
 /** Words are not animated: every frame would lay out all of their text again, and hold up the rest of the page. */
-export function WordCloud({ words, subject }: Props): JSX.Element {
+export function WordCloud({ words, describe, subject }: Props): JSX.Element {
   const [frame, size] = useSize<HTMLDivElement>();
   const last = useRef<{ layout: Layout; size: object; subject: string } | null>(null);
   const { width, height } = size;
@@ -34,9 +37,10 @@ export function WordCloud({ words, subject }: Props): JSX.Element {
       <svg class="chart" viewBox={`${-width / 2} ${-height / 2} ${width} ${height}`} aria-hidden="true">
         {placed.map(({ tag, text, size, x, y }) => {
           const { count = 0, polarity = null } = byTag.get(tag) ?? {};
+          const { name, unit, to } = describe(tag);
           return (
-            <a key={tag} {...linkTo({ hashtag: tag })} tabindex={-1}>
-              <title>{`#${tag}: ${counted(count, 'use')}, ${polarity === null ? 'not scored' : `polarity ${signed(polarity)}`}`}</title>
+            <a key={tag} {...linkTo(to)} tabindex={-1}>
+              <title>{`${name}: ${counted(count, unit)}, ${polarity === null ? 'not scored' : `polarity ${signed(polarity)}`}`}</title>
               <text
                 class={moodOf(polarity)}
                 transform={`translate(${x} ${y})`}

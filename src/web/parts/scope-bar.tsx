@@ -1,4 +1,5 @@
 import type { JSX } from 'preact';
+import { phraseLabel } from '../../api/phrases.js';
 import { FILTER_NAMES, type FilterName, LONGEST_FILTER } from '../../api/scope.js';
 import { asHandle, capitalised, countryName, languageName, short } from '../format.js';
 import { type Change, go, NO_FILTERS, useFilters, usePeriod } from '../state/address.js';
@@ -15,6 +16,7 @@ const LABELS: Record<FilterName, (value: string) => string> = {
   language: (code) => `In ${languageName(code)}`,
   sentiment: capitalised,
   author: (name) => asHandle(name.replace(/^@/, '')),
+  phrase: phraseLabel,
   text: (text) => `“${text}”`,
 };
 

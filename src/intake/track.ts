@@ -19,7 +19,7 @@ const VARIANT = new RegExp(Object.keys(VARIANTS).join('|'), 'g');
 type TermTest = (searched: string, post: SourcePost) => boolean;
 
 /** The distinct phrases in the values of `--track`. */
-export function splitPhrases(values: string[]): string[] {
+export function splitTrack(values: string[]): string[] {
   const phrases = values.flatMap((value) => value.split(/[,，、]/)).map((phrase) => termsOf(phrase).join(' '));
   const distinct = [...new Set(phrases)].filter(Boolean);
   if (values.length > 0 && distinct.length === 0) {
@@ -43,8 +43,8 @@ export function splitPhrases(values: string[]): string[] {
 }
 
 /** A test for posts that have all the terms of any one phrase. With no phrases, every post passes. */
-export function compilePhrases(track: string[]): (post: SourcePost) => boolean {
-  const phrases = splitPhrases(track).map((phrase) => termsOf(fold(phrase)).map(compileTerm));
+export function compileTrack(track: string[]): (post: SourcePost) => boolean {
+  const phrases = splitTrack(track).map((phrase) => termsOf(fold(phrase)).map(compileTerm));
   if (phrases.length === 0) return () => true;
   return (post) => {
     const searched = searchedText(post);

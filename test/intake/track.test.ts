@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { UsageError } from '../../src/common/errors.js';
-import { compilePhrases, splitPhrases } from '../../src/intake/phrases.js';
+import { compileTrack, splitTrack } from '../../src/intake/track.js';
 import { seededRandom } from '../support/random.js';
 
-const matches = (track, Text, fields = {}) => compilePhrases([track])({ Id: '1', CreatedAt: 0, Text, ...fields });
+const matches = (track, Text, fields = {}) => compileTrack([track])({ Id: '1', CreatedAt: 0, Text, ...fields });
 
 test.each([
   [
@@ -48,12 +48,12 @@ test('tags, mentions and links outside the text are searched, and the author is 
 });
 
 test('no phrases let every post through', () => {
-  expect(compilePhrases([])({ Text: '' })).toBe(true);
+  expect(compileTrack([])({ Text: '' })).toBe(true);
 });
 
-describe('splitPhrases', () => {
+describe('splitTrack', () => {
   test('splits at commas, tidies spaces and drops repeats', () => {
-    expect(splitPhrases([' flu   shot ,covid,', 'covid、地震'])).toEqual(['flu shot', 'covid', '地震']);
+    expect(splitTrack([' flu   shot ,covid,', 'covid、地震'])).toEqual(['flu shot', 'covid', '地震']);
   });
 
   test.each([
@@ -61,7 +61,7 @@ describe('splitPhrases', () => {
     ['é'.repeat(31), /longer than 60 bytes/],
     ['"flu shot"', /exact phrase/],
   ])('refuses %j', (value, message) => {
-    expect(() => splitPhrases([value])).toThrow(message);
+    expect(() => splitTrack([value])).toThrow(message);
   });
 });
 

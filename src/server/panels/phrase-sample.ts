@@ -1,0 +1,47 @@
+import type { Range } from '../../api/scope.js';
+import type { Need } from '../../common/needs.js';
+import type { PhrasePost } from '../../phrases/rank.js';
+import { inSampleSql, NEED_PHRASES } from '../../phrases/sql.js';
+import type { PanelScope } from '../panel-scope.js';
+
+export const PHRASE_NEEDS: Need[] = [NEED_PHRASES];
+
+export interface PhraseSample {
+  posts: PhrasePost[];
+  /** How many posts the sample stands for. */
+  total: number;
+  /** It has one post in this many. */
+  every: number;
+}
+
+interface Options {
+  /** Up to this many posts are read whole. Of more, the sample has under half as many, to make up for the longer scan. */
+  most?: number;
+  /** A further condition on the rows of PHRASESTREAM. */
+  where?: string;
+  /** Whether the posts get their polarities. */
+  scored?: boolean;
+}
+
+/** The phrases of the posts that pass the filters, or of an even sample of them, which bounds the cost of ranking. */
+export async function readPhraseSample(
+  scope: PanelScope,
+  range: Range,
+  { most = 20_000, where = 'true', scored = false }: Options = {},
+): Promise<PhraseSample> {
+  const rows = `(SELECT * FROM ${scope.stream('PHRASESTREAM', range)} WHERE ${where})`;
+  const [{ total = 0 } = {}] = await scope.rows<{ total: number }>(`SELECT count(*) AS total FROM ${rows}`);
+  if (total === 0) return { posts: [], total, every: 1 };
+  const every = total <= most ? 1 : Math.ceil(total / (0.4 * most));
+  const sampled = (some: string): string => `(SELECT * FROM ${some} WHERE ${inSampleSql(every)})`;
+  const scores = scored
+    ? `LEFT JOIN (SELECT ID, ROWTIME, any_value(POLARITY) AS POLARITY FROM ${sampled(scope.scores(range))} GROUP BY ALL)
+       USING (ID, ROWTIME)`
+    : '';
+  // One text of JSON crosses from DuckDB several times faster than a value at a time.
+  const [found] = await scope.rows<{ json: string | null }>(`
+    SELECT string_agg(json_array(AUTHOR, coalesce(PHRASES, ''), ${scored ? 'POLARITY' : 'NULL'}), ',' ORDER BY ROWTIME, ID) AS json
+    FROM ${sampled(rows)} ${scores}`);
+  const values = JSON.parse(`[${found?.json ?? ''}]`) as [string | null, string, number | null][];
+  return { posts: values.map(([author, phrases, polarity]) => ({ author, phrases, polarity })), total, every };
+}
