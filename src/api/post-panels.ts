@@ -49,7 +49,10 @@ export const POST_PANELS = {
     parameters: {
       ...scopeParameters,
       terms: optional(
-        oneOf(['hashtags', 'phrases', 'auto'], 'The default is `hashtags`. `auto` gives phrases where hashtags are scarce'),
+        oneOf(
+          ['hashtags', 'phrases', 'auto'],
+          'The default is `hashtags`. `auto` gives phrases where hashtags are scarce',
+        ),
       ),
       tags: optional(
         oneOf(

@@ -25,7 +25,16 @@ export const STEPS = {
 } as const;
 export type StepName = keyof typeof STEPS;
 
-export const FILTER_NAMES = ['hashtag', 'country', 'network', 'language', 'sentiment', 'author', 'phrase', 'text'] as const;
+export const FILTER_NAMES = [
+  'hashtag',
+  'country',
+  'network',
+  'language',
+  'sentiment',
+  'author',
+  'phrase',
+  'text',
+] as const;
 export type FilterName = (typeof FILTER_NAMES)[number];
 export type Filters = Partial<Record<FilterName, string>>;
 

@@ -11,8 +11,8 @@ import { liveTime, savedTime } from './event-time.js';
 import { addColumns, shapeWith } from './further-columns.js';
 import { fillLanguages } from './language.js';
 import { estimateCountry } from './location/index.js';
-import { compileTrack } from './track.js';
 import type { PostBatch } from './post-batch.js';
+import { compileTrack } from './track.js';
 
 /** Plain data, which worker threads get too. */
 export interface PrepareOptions {

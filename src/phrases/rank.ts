@@ -51,7 +51,8 @@ export function rankPhrases(
       const places = all.filter((place) => place < posts.length);
       const authors = now.count(places, 0);
       if (words.every((word) => WEAK_WORDS.has(word)) || (words.length > 1 && authors < 2)) return [];
-      const expected = before.texts && (before.count(all.slice(places.length), posts.length) * now.texts) / before.texts;
+      const expected =
+        before.texts && (before.count(all.slice(places.length), posts.length) * now.texts) / before.texts;
       const rise = (authors - expected) / Math.sqrt(expected + CHANCE_AUTHORS);
       const worth = words.length > 1 ? LONGER_WEIGHT * (1 - 1 / authors) : before.texts > 0 ? 1 : rarityOf(phrase);
       return rise > 0 ? { phrase, places, authors, expected, weight: rise * worth } : [];

@@ -43,7 +43,8 @@ function learnKind(code: number): number {
 const isSpaced = (kind: number): boolean => kind >= LOWER && kind <= DIGIT;
 
 /** Styled, full-width and half-width letters, and accents that stand apart from theirs. */
-const UNUSUAL_LETTERS = /[\u0300-\u036f\u3099\u309a\ufb00-\ufdff\uff10-\uff19\uff21-\uff3a\uff41-\uff9f]+|(?:\ud835.)+/g;
+const UNUSUAL_LETTERS =
+  /[\u0300-\u036f\u3099\u309a\ufb00-\ufdff\uff10-\uff19\uff21-\uff3a\uff41-\uff9f]+|(?:\ud835.)+/g;
 const DRAWN_OUT = /(\p{L})\1\1/u;
 const ADDRESS_PART = /[!-~]*/y;
 const NAME_PART = /[\w.@-]*/y;

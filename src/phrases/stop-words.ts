@@ -21,19 +21,19 @@ const ENGLISH = listOf(`
   told too took toward towards tried try trying under unless until upon use used using very via wanna want wanted wants
   was wasnt way well went were what whatever whats when where whether which while who whom whose why will with within
   without wont would yall yeah yep yes yet you your youre yours yourself today tonight tomorrow yesterday
-  ass aww bitch bro btw dm damn dude fuck fuckin fucking guys haha hahaha hehe hello hey hmm idk imo lmao lmfao lol nah omg ooh shit
+  ass aww bitch bro btw dm damn dude fuck fuckin fucking guys haha hahaha hahahaha hehe hello hey hmm idk imo lmao lmfao lol nah omg ooh shit
   smh tbh ugh wow wtf yay http https www
   am an as at be by do go he hi if im in is it me my no of oh ok on or pm rt mt so to up ur us we`);
 
 /** What posts have that the package's lists lack, as those come from edited prose. */
 const CHAT: Record<string, string> = {
-  ar: 'يا اللي انا انت الله اللهم والله يعني عشان علي الي اذا ايش وش مو مش بس شي كذا لي لك ولا يارب',
+  ar: 'يا إلا وانا اللي انا انت الله اللهم والله يعني عشان علي الي اذا ايش وش مو مش بس شي كذا لي لك ولا يارب',
   de: 'grad halt hab nen gibts gerade eigentlich einfach',
   es: 'jaja jajaja jajajaja gracias hola cosa gente quiero quieres vas dos sea mierda alguien mañana favor vida años año',
   fr: 'mdr ptdr jsuis trop vraiment faire fais veux vais faut merci quand ouais gens bah oui sais suis dire voir jamais',
   id: 'aja gak nggak udah gue gua aku kalo banget nya sih deh dong nih tuh kak yang emang gitu gini wkwk wkwkwk tau bgt jd',
   ja: `今日 明日 昨日 今回 今年 自分 本当 時間 最近 最後 最初 一緒 一番 一人 普通 絶対 全部 全然 気持 大丈夫 感じ 以上 場合
-    出来 美味 可愛 面白 必要 意味 結構 多分 無理 今度 毎日 現在 是非 お願い フォロー ツイート リツイート リプ フォロワー マジ ホント`,
+    本日 笑笑 ダメ 失礼 出来 美味 可愛 面白 必要 意味 結構 多分 無理 今度 毎日 現在 是非 お願い フォロー ツイート リツイート リプ フォロワー マジ ホント`,
   ko: '진짜 너무 그냥 정말 내가 나는 나도 오늘 지금 이거 근데 이제 많이 같은 있는 하는 없는 하고 사람 생각 아니 우리 존나',
   pt: `pra pro pras vou vcs voce tava tô tá mim gente cara mano kkk kkkk kkkkk tbm mto hj queria acho ficar fica fico sair
     alguém ninguém dias amanhã porra merda caralho puta pqp mds vida pessoa falar fala deu deus vamos vontade`,
@@ -54,7 +54,11 @@ export const WEAK_WORDS: ReadonlySet<string> = new Set(
     long love man mean means minutes miss month months morning name new news next nice night number old open part people
     person photo pic place play point post pretty read ready real remember right set show soo sorry start started stay
     stop stuff talk team three time times top true tweet two update video wait waiting watch watching week weeks whole
-    wish woman work working world wrong year years`),
+    wish woman work working world wrong year years
+    american black city comments daily dear everyday funny green group house image national north posted send sir south
+    east west states supposed tag tired unfortunately united updates weird white win
+    monday tuesday wednesday thursday friday saturday sunday weekend january february march april june july august
+    september october november december jan feb mar apr jun jul aug sep sept oct nov dec utc gmt`),
 );
 
 let packaged: Record<string, string[] | undefined> | undefined;

@@ -24,7 +24,7 @@ function useCards(): Content[] {
   );
   const unless = (isLacking: boolean, card: Content) => (isLacking && spares.shift()) || card;
   const third = unless(useLacks('countries'), CountryRanking);
-  const first = unless(useLacks('cloud', { tags: 'all' }), Hashtags);
+  const first = unless(useLacks('cloud', { terms: 'auto', tags: 'all' }), Hashtags);
   // The languages say why nothing has a score.
   return [first, lacksScores && hasLanguages ? LanguageRanking : SentimentChart, third];
 }
