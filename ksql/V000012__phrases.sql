@@ -7,12 +7,13 @@ CREATE STREAM phrasestream (
   phrases VARCHAR
 ) WITH (
   KAFKA_TOPIC = 'phrasetweets', VALUE_FORMAT = 'JSON', TIMESTAMP = 'CreatedAt',
-  PARTITIONS = 1, RETENTION_MS = ${retention_ms}
+  PARTITIONS = ${partitions}, RETENTION_MS = ${retention_ms}
 );
 
 -- Stories are looked for in a minute once it is final here. The counts also set the size of a sample.
+-- The key only spreads the work over a cluster: add up a minute's rows.
 CREATE TABLE phrase_posts WITH (KAFKA_TOPIC = 'phrase_posts') AS
-  SELECT CASE WHEN phrases = '' THEN 'no' ELSE 'yes' END AS has_phrases, COUNT(*) AS ct
+  SELECT LEN(phrases) % 16 AS part, COUNT(*) AS ct
   FROM phrasestream
   WINDOW TUMBLING (SIZE 1 MINUTE, GRACE PERIOD 30 SECONDS)
-  GROUP BY CASE WHEN phrases = '' THEN 'no' ELSE 'yes' END;
+  GROUP BY LEN(phrases) % 16;
