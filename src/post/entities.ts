@@ -1,4 +1,4 @@
-// Hashtags and mentions by X's rules, which are those of the twitter-text conformance suite, and where others differ.
+// Links, and hashtags and mentions by X's rules (those of the twitter-text conformance suite) and where others differ.
 import { DEFAULT_NETWORK, type Post } from './post.js';
 import { extractTopics, plainlyHasTopics } from './weibo-topics.js';
 
@@ -20,6 +20,15 @@ const LONGEST_NAME = 20;
 
 /** A link with a scheme, or a bare host with a path. */
 export const LINK = /https?:\/\/[!-~]+|(?<![\w.-])(?:[a-z\d-]{1,63}\.){1,8}[a-z]{2,24}\/[!-~]*/gi;
+
+/** A bracket belongs to an address only as one of a pair, and punctuation at its end belongs to the sentence. */
+const WRITTEN_LINK = /https?:\/\/(?:[^\s<>"()[\]，。]|\([^\s<>"()]{0,200}\))+(?<![.,;:!?'*])/g;
+/** X's t.co stands for pictures and cut text as well as for links, and does not say which. */
+const UNWRAPPED_LINK = /:\/\/(?!t\.co\/)/;
+const CUT_OR_WRAPPED = /…|^https?:\/\/(?:t\.co\/|[^./]*(?:\.[^./]?)?(?:\/|$)|t\.co$)/;
+
+/** For networks that leave a link in the text as it was written. */
+export const linksInText = (text: string): string[] => text.match(WRITTEN_LINK) ?? [];
 
 type Extractor = (text: string) => string[];
 
@@ -49,7 +58,7 @@ const RULES = new Map<unknown, { hashtags?: Extractor; mentions?: Extractor }>([
 const UNUSUAL_TAG = /^[#＃:]|İ|[\u0300-\u036f]/;
 const CUSTOM_EMOJI = /^:[\w@.+-]+:$/;
 
-/** Finds a post's hashtags and mentions in its text, where its source has not listed them, and spells tags one way. */
+/** Finds a post's hashtags, mentions and links in its text, where its source lists none, and spells tags one way. */
 export function fillEntities(post: Post): void {
   if (post.HashtagEntities === undefined) {
     const find = RULES.get(post.Network || DEFAULT_NETWORK)?.hashtags ?? extractHashtags;
@@ -59,6 +68,10 @@ export function fillEntities(post: Post): void {
   if (post.UserMentionEntities === undefined) {
     const find = RULES.get(post.Network)?.mentions ?? extractMentions;
     post.UserMentionEntities = find(post.Text).map((ScreenName) => ({ ScreenName }));
+  }
+  if (post.URLEntities === undefined && UNWRAPPED_LINK.test(post.Text)) {
+    const links = new Set(linksInText(post.Text).filter((link) => !CUT_OR_WRAPPED.test(link)));
+    if (links.size > 0) post.URLEntities = [...links].map((ExpandedURL) => ({ ExpandedURL }));
   }
 }
 

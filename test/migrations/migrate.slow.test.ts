@@ -84,7 +84,7 @@ test('files that could never be applied, or that have gone, are named', async ()
 
 test('"new" starts from a copy of the shipped SQL, and its empty file is not applied', async () => {
   const cwd = tempFolder();
-  const next = String(readdirSync(packagePath('ksql')).length + 1).padStart(6, '0');
+  const next = String(Number(readdirSync(packagePath('ksql')).sort().at(-1).slice(1, 7)) + 1).padStart(6, '0');
   const path = (await warble(['migrate', 'new', 'posts by language'], { cwd })).stdout.trim();
   expect(path).toBe(join('ksql', `V${next}__posts_by_language.sql`));
   expect(readFileSync(join(cwd, path), 'utf8')).toMatch(/^--/);

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { extractHashtags, extractMentions } from '../../src/post/entities.js';
+import { extractHashtags, extractMentions, fillEntities } from '../../src/post/entities.js';
 import { describeWithShared, sharedPath } from '../support/shared.js';
 
 test.each([
@@ -46,4 +46,14 @@ describeWithShared('the twitter-text conformance suite', () => {
       expect(extract(text), description).toEqual(expected.map((item) => item.hashtag ?? item.screen_name ?? item));
     }
   });
+});
+
+test.each([
+  ['See https://a.example/x_(y), and https://a.example/x_(y).', ['https://a.example/x_(y)']],
+  ['https://t.co/picture http://bit.ly/abc', ['http://bit.ly/abc']],
+  ['RT @a: cut https://a.example/lo… https://t.c https://t.co http://bit', undefined],
+])('the links of %j, where its source lists none', (Text, links) => {
+  const post = { Id: '1', CreatedAt: 0, Text };
+  fillEntities(post);
+  expect(post.URLEntities?.map(({ ExpandedURL }) => ExpandedURL)).toEqual(links);
 });

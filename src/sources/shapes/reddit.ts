@@ -1,9 +1,10 @@
 // Reddit's submissions and comments: bare, as Pushshift and Arctic Shift keep them, or inside the API's listings.
 
 import { isObject } from '../../common/json.js';
+import { linksInText } from '../../post/entities.js';
 import { type ListContext, readEach } from './lists.js';
 import { readMarkdown } from './markdown.js';
-import { linksInText, referencesOf, referenceTo, urlEntitiesOf } from './references.js';
+import { referencesOf, referenceTo, urlEntitiesOf } from './references.js';
 import type { Fields, Shape, ShapeContext } from './shape.js';
 import { postTime } from './times.js';
 import { countOf, exactIdOf, fieldsOf, itemsOf, paragraphs, textOf, unescapeX, urlOf } from './values.js';

@@ -31,9 +31,3 @@ export function urlEntitiesOf(links: readonly unknown[] | undefined): Post['URLE
   const addresses = [...new Set(links)].flatMap((link) => urlOf(link) ?? []);
   return addresses.length > 0 ? addresses.map((ExpandedURL) => ({ ExpandedURL })) : undefined;
 }
-
-/** A bracket belongs to an address only as one of a pair, and punctuation at its end belongs to the sentence. */
-const WRITTEN_LINK = /https?:\/\/(?:[^\s<>"()[\]，。]|\([^\s<>"()]{0,200}\))+(?<![.,;:!?'*])/g;
-
-/** For networks that leave a link in the text as it was written. */
-export const linksInText = (text: string): string[] => text.match(WRITTEN_LINK) ?? [];

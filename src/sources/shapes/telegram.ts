@@ -1,8 +1,9 @@
 // What Telegram Desktop exports as JSON: one chat, or a whole account.
 
 import { isObject } from '../../common/json.js';
+import { linksInText } from '../../post/entities.js';
 import { type ListContext, readEach } from './lists.js';
-import { linksInText, referencesOf, referenceTo, urlEntitiesOf } from './references.js';
+import { referencesOf, referenceTo, urlEntitiesOf } from './references.js';
 import type { Fields, Shape, ShapeContext } from './shape.js';
 import { postTime } from './times.js';
 import { countOf, exactIdOf, fieldsOf, idOf, itemsOf, linksOf, paragraphs, textOf } from './values.js';

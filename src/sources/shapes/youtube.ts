@@ -1,10 +1,11 @@
 // YouTube's comments, from its Data API, from yt-dlp and from youtube-comment-downloader.
 
 import { isObject } from '../../common/json.js';
+import { linksInText } from '../../post/entities.js';
 import type { Author } from '../../post/post.js';
 import { htmlToText } from './html.js';
 import { type ListContext, readEach } from './lists.js';
-import { linksInText, referencesOf, referenceTo, urlEntitiesOf } from './references.js';
+import { referencesOf, referenceTo, urlEntitiesOf } from './references.js';
 import type { Fields, Shape, ShapeContext } from './shape.js';
 import { postTime } from './times.js';
 import { countOf, exactIdOf, fieldsOf, flagOf, textOf } from './values.js';

@@ -87,6 +87,7 @@ export class PostGenerator {
       Place: where < SHARES.place ? { Name: city.name, Country: city.country, CountryCode: city.countryCode } : null,
       HashtagEntities: tags.map((Text) => ({ Text })),
       UserMentionEntities: other ? [{ Name: other.Name, ScreenName: other.ScreenName }] : [],
+      URLEntities: chooseLinks(new Random(this.seed, 'link', due), trend),
       FilterLevel: levelOf(author),
     };
   }
@@ -115,6 +116,16 @@ function chooseTags(random: Random, trend: Trend, city: City, language: string):
   const local = LOCAL_TAGS[city.language];
   if (local && random.chance(language === 'en' ? 0.5 : 0.8)) tags.push(local[random.skewed(local.length)] as string);
   return tags;
+}
+
+/** Under `.example`, which is reserved, so that no link leads anywhere. */
+const SITES = ['news', 'video', 'blog', 'photos', 'forum', 'shop', 'wiki', 'radio'];
+const LINK_SHARE = 0.2;
+
+function chooseLinks(random: Random, trend: Trend): SourcePost['URLEntities'] {
+  if (!random.chance(LINK_SHARE)) return undefined;
+  const page = `${SITES[random.skewed(SITES.length)]}.example/${trend.tag.toLowerCase()}/${1 + random.skewed(300)}`;
+  return [{ ExpandedURL: `https://${page}${random.chance(0.3) ? '?utm_source=synthetic' : ''}` }];
 }
 
 function pointNear(random: Random, city: City): SourcePost['GeoLocation'] {

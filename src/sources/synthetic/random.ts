@@ -6,7 +6,7 @@ function mix(state: number, key: number): number {
   return bits ^ (bits >>> 15);
 }
 
-const PURPOSES = { post: 1, author: 2, tag: 3, burst: 4 };
+const PURPOSES = { post: 1, author: 2, tag: 3, burst: 4, link: 5 };
 
 /** Random numbers that depend only on the seed and on what they are for, so any moment can be made without its past. */
 export class Random {

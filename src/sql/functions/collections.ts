@@ -72,10 +72,10 @@ export const COLLECTION_FUNCTIONS: ScalarTable = {
     const type = itemOf(list);
     if (isNested(type) || isTemporal(type) || type.kind === 'BYTES')
       unsupported(`ARRAY_JOIN of ${typeName(list.type)}`);
-    return joined(
-      mapItems(list, (item) => `coalesce(${toText(new Term(item, type))}, 'null')`),
-      separator ? `coalesce(${separator}, '')` : "','",
-    );
+    const texts = mapItems(list, (item) => `coalesce(${toText(new Term(item, type))}, 'null')`);
+    // Several times faster, where the separator is a constant.
+    if (!separator || separator.literal !== undefined) return `array_to_string(${texts}, ${separator ?? "','"})`;
+    return joined(texts, `coalesce(${separator}, '')`);
   }),
   SLICE: scalar(['T[]', 'INTEGER', 'INTEGER'], arrayOf, (list, from, to) => {
     const [first, last] = [`coalesce(${from}, 1)`, `coalesce(${to}, len(${list}))`];

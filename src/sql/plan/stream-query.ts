@@ -30,11 +30,13 @@ export function planStream(select: Select, source: Source, line: number): Stream
   const { keys, values } = chooseOutputs(select, source, line);
 
   const exploded: Term[] = [];
+  let explodesColumn = false;
   const scope: Scope = (node) => {
     if (node.kind !== 'call' || node.name !== 'EXPLODE') return columnScope(node);
     const [list, extra] = node.args.map((arg) => compileExpression(arg, columnScope));
     if (list?.type.kind !== 'ARRAY' || extra)
       invalid(`EXPLODE takes one ARRAY, and got ${list ? typeName(list.type) : 'nothing'}.`);
+    explodesColumn = node.args.every(isPlain);
     return new Term(`${INPUT}."#${exploded.push(list)}"`, list.type.item);
   };
   const compiled = [
@@ -47,8 +49,8 @@ export function planStream(select: Select, source: Source, line: number): Stream
 
   const list = compiled.map(({ name, type, sql }) => `(${sql})::${duckType(type)} AS ${quoteName(name)}`);
   const items = exploded.map((array, index) => `, unnest(${array}) AS "#${index + 1}"`).join('');
-  // Unnesting an empty list costs as much as any other.
-  const hasItems = exploded.length === 1 ? ` AND len(${exploded[0]}) > 0` : '';
+  // Unnesting an empty list costs as much as any other, but a list that is computed would be computed twice.
+  const hasItems = exploded.length === 1 && explodesColumn ? ` AND len(${exploded[0]}) > 0` : '';
   const where = select.where || items ? `WHERE ${keeps}${hasItems}` : '';
   return {
     columns: compiled.map(({ name, type, key }) => ({ name, type, key })),
