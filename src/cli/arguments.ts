@@ -1,11 +1,11 @@
-import { readFileSync } from 'node:fs';
 import { CommanderError, Option, Command as Parser } from 'commander';
 import { UsageError } from '../common/errors.js';
-import { packagePath } from '../common/paths.js';
+import { packageVersion } from '../common/paths.js';
 import { keyOf, type Setting } from '../common/setting.js';
 import { environmentName, Settings, type SettingValues } from '../common/settings.js';
 import type { Command } from './command.js';
 import { CONFIG, type ConfigFile, readConfigFile } from './config-file.js';
+import { groupSettings, OTHER_FLAGS } from './help-groups.js';
 import { COMMANDS, loadCommand } from './registry.js';
 
 export interface Invocation {
@@ -14,15 +14,17 @@ export interface Invocation {
   settings: Settings;
 }
 
+const LONGEST_CHOICES = 15;
+
 const FOOTER = `
-Each flag can also be a key of the config file, or a variable: --data is "data", and ${environmentName('data')}.`;
+Each flag can also be a key of the config file, or a variable:
+--data is "data", and ${environmentName('data')}.`;
 
 /** What to run, or the exit code when help, the version or a usage error has been printed instead. */
 export async function parseCommandLine(argv: readonly string[]): Promise<Invocation | number> {
-  const { version }: { version: string } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8'));
   const program = new Parser('warble')
     .description('Real-time analytics for social posts')
-    .version(version)
+    .version(packageVersion())
     .enablePositionalOptions()
     .exitOverride();
   const parsers = new Map(
@@ -36,7 +38,10 @@ export async function parseCommandLine(argv: readonly string[]): Promise<Invocat
   const flags: Record<string, string[]> = {};
   if (command?.arguments) parser?.arguments(command.arguments);
   parser?.addHelpText('after', FOOTER).showHelpAfterError(`See "warble ${name} --help".`);
-  for (const setting of accepted) {
+  const groups = command?.helpGroups;
+  if (groups) parser?.optionsGroup(`${OTHER_FLAGS}:`).helpOption(true);
+  for (const [heading, setting] of groupSettings(accepted, groups ?? {})) {
+    if (groups) parser?.optionsGroup(`${heading}:`);
     parser?.addOption(toOption(setting)).on(`option:${setting.name}`, (value?: string) => {
       flags[setting.name] = [...(flags[setting.name] ?? []), value ?? 'true'];
     });
@@ -53,14 +58,18 @@ export async function parseCommandLine(argv: readonly string[]): Promise<Invocat
 }
 
 function toOption({ name, key, placeholder, help, fallback, repeatable }: Setting<unknown>): Option {
-  const shown = placeholder && placeholder !== 'DURATION' && String(fallback ?? '');
+  const isPlain = typeof fallback !== 'object' || Array.isArray(fallback);
+  const shown = placeholder && placeholder !== 'DURATION' && isPlain && String(fallback ?? '');
+  // A long list of choices would push every flag's words off a narrow terminal.
+  const isLong = placeholder?.includes('|') && placeholder.length > LONGEST_CHOICES;
   const notes = [
+    isLong && `one of ${placeholder?.replaceAll('|', ', ')}`,
     repeatable && 'repeatable',
     shown && !help.includes('default') && `default: ${shown}`,
     key && `config key and variable: ${key}, ${environmentName(key)}`,
   ].filter(Boolean);
   return new Option(
-    placeholder ? `--${name} <${placeholder}>` : `--${name}`,
+    placeholder ? `--${name} <${isLong ? 'CHOICE' : placeholder}>` : `--${name}`,
     notes.length > 0 ? `${help} (${notes.join('; ')})` : help,
   );
 }

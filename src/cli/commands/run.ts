@@ -6,10 +6,24 @@ import { describeUnscored } from '../../jobs/score-counts.js';
 import { RUN_SETTINGS, runMainJob } from '../../pipeline/run.js';
 import { ENGINE, JSON_OUTPUT } from '../../pipeline/settings.js';
 import type { Command, CommandContext } from '../command.js';
+import type { HelpGroups } from '../help-groups.js';
+
+const HELP_GROUPS: HelpGroups = {
+  Common: 'source track lang since once port data retain model sink alert-webhook config',
+  Files: 'input column network date-order time-zone encoding order speed include-private',
+  'Live sources': 'source-wait silence catch-up filter-level bluesky-* x-* seed rate',
+  'Stories and alerts': 'alert-*',
+  'The page': 'host allow-host',
+  Sinks: 'sink-* forget-sinks parquet-* bigquery-* google-project pubsub-* elasticsearch-* cassandra-*',
+  Sentiment: 'model-* rescore vectors google-*',
+  'The SQL and the store': 'ksql define memory batch-size purge-every json',
+  'Kafka and ksqlDB': 'engine role ksqldb-* cluster-wait partitioning keep-rows kafka-*',
+};
 
 export const command: Command = {
   arguments: '[file|folder|-...]',
   settings: [JSON_OUTPUT, ...RUN_SETTINGS],
+  helpGroups: HELP_GROUPS,
   async run(context) {
     const { args, settings, monitor, signal, print } = context;
     const { log } = monitor;
