@@ -58,6 +58,7 @@ for (const name of readdirSync('dist/chunks')) {
 
 const dataBuilds = [
   await import('./build-gazetteer.mjs'),
+  await import('./build-towns.mjs'),
   await import('./build-language.mjs'),
   await import('./build-tensorflow.mjs'),
 ];

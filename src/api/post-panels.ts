@@ -110,7 +110,15 @@ export const POST_PANELS = {
       posts: count(),
       cellCount: count(),
       cellSize: object({ lon: number(), lat: number() }, { description: 'In degrees' }),
-      cells: list(object({ lon: number(), lat: number(), count: count() })),
+      cells: list(
+        object({
+          lon: number(),
+          lat: number(),
+          count: count(),
+          town: nullable(text(), "The nearest to the cell's middle, within 50 km"),
+          country: nullable(text(), "The town's, as an ISO 3166 code"),
+        }),
+      ),
     }),
   },
   activity: {

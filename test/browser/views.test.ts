@@ -152,7 +152,10 @@ describe('filters and history', () => {
 describe('the other views', () => {
   it('draw each cell on the map', async () => {
     const page = await open('view=map');
-    expect(await page.locator('.cells circle').count()).toBe((await server.get('places')).cellCount);
+    const { cellCount, cells } = await server.get('places');
+    expect(await page.locator('.cells circle').count()).toBe(cellCount);
+    expect(cells[0].town).toMatch(/\p{L}/u);
+    expect(await card(page, 'Busiest cells').locator('td').first().textContent()).toContain(cells[0].town);
   });
 
   it('list top posts with links, and explain a score', async () => {

@@ -69,7 +69,7 @@ describe("each panel's numbers equal warble query", () => {
   it('on the map', async () => {
     const { cells } = await server.get('places');
     expect(cells.length).toBeGreaterThan(20);
-    expect(cells).toEqual(
+    expect(cells).toMatchObject(
       await sql(`SELECT lon_cell / 10 AS lon, lat_cell / 10 AS lat, sum(ct) AS count FROM geo_count
                  WHERE ${within(LAST_HOUR)} GROUP BY ALL ORDER BY 3 DESC, 1, 2`),
     );

@@ -2,6 +2,7 @@ import type { ResultOf } from '../../api/panels.js';
 import { needStream, needWindowedTable } from '../../common/needs.js';
 import { CELLS_TABLE, gridOf, NEED_CELLS } from '../../jobs/map-grid.js';
 import { NETWORK } from '../panel-scope.js';
+import { nearestTown } from '../towns.js';
 import type { Panel } from './panel.js';
 
 type Accounts = ResultOf<'accounts'>;
@@ -33,8 +34,12 @@ export const places: Panel<'places'> = {
        FROM ${scope.table(CELLS_TABLE, range)} GROUP BY LON_CELL, LAT_CELL ORDER BY 3 DESC, 1, 2 LIMIT ${limit}`,
     );
     const { posts = 0, cellCount = 0 } = rows[0] ?? {};
-    const cells = rows.map(({ lon, lat, count }) => ({ lon, lat, count }));
-    return { ...scope.basis(range), posts, cellCount, cellSize: { lon: 1 / grid.lon, lat: 1 / grid.lat }, cells };
+    const cellSize = { lon: 1 / grid.lon, lat: 1 / grid.lat };
+    const cells = rows.map(({ lon, lat, count }) => {
+      const town = nearestTown({ lon: lon + cellSize.lon / 2, lat: lat + cellSize.lat / 2 });
+      return { lon, lat, count, town: town?.name ?? null, country: town?.country ?? null };
+    });
+    return { ...scope.basis(range), posts, cellCount, cellSize, cells };
   },
 };
 

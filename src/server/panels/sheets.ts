@@ -30,7 +30,7 @@ function selectRows<Item>(rows: readonly Item[], columns: { [Name in keyof Item]
 export const PANEL_SHEETS = {
   cloud: ({ words }) => selectRows(words, { tag: TEXT, count: COUNT, polarity: NUMBER }),
   countries: ({ countries }) => selectRows(countries, { code: TEXT, tagged: COUNT, estimated: COUNT }),
-  places: ({ cells }) => selectRows(cells, { lon: NUMBER, lat: NUMBER, count: COUNT }),
+  places: ({ cells }) => selectRows(cells, { lon: NUMBER, lat: NUMBER, count: COUNT, town: TEXT, country: TEXT }),
   activity: ({ points }) =>
     selectRows(points, { time: TIME, posts: COUNT, retweets: COUNT, likes: COUNT, followers: COUNT }),
   reactions: ({ points }) =>

@@ -2,7 +2,7 @@ import { geoEqualEarth, geoGraticule, geoMercator, geoPath } from 'd3-geo';
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { GeoEvent, ResultOf } from '../../api/panels.js';
-import { counted } from '../format.js';
+import { counted, countryName } from '../format.js';
 import { useSize } from './size.js';
 import { LAND } from './world.js';
 
@@ -14,11 +14,14 @@ export type Pulse = GeoEvent & { key: number };
 const MARGIN_DEGREES = 12;
 const DEGREES = new Intl.NumberFormat('en', { minimumFractionDigits: 1, maximumFractionDigits: 4 });
 
-export function placeName({ lon, lat }: Pick<Cell, 'lon' | 'lat'>): string {
+export function coordinatesOf({ lon, lat }: Pick<Cell, 'lon' | 'lat'>): string {
   const degrees = (value: number, sides: string): string =>
     `${DEGREES.format(Math.abs(value))}°${sides[value < 0 ? 1 : 0]}`;
   return `${degrees(lat, 'NS')} ${degrees(lon, 'EW')}`;
 }
+
+export const placeName = (cell: Cell): string =>
+  cell.town === null ? coordinatesOf(cell) : `${cell.town}, ${countryName(cell.country ?? '')}`;
 
 /** Where nine in ten posts are, with room around it, unless that is much of the world. */
 export function busiestArea(cells: readonly Cell[]): Area | undefined {

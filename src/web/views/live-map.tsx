@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useEffect, useMemo, useState } from 'preact/hooks';
-import { busiestArea, type Cell, PointMap, type Pulse, placeName } from '../charts/point-map.js';
-import { counted, whole } from '../format.js';
+import { busiestArea, type Cell, coordinatesOf, PointMap, type Pulse, placeName } from '../charts/point-map.js';
+import { clock, counted, whole } from '../format.js';
 import { Card, Legend } from '../parts/card.js';
 import { Switch } from '../parts/controls.js';
 import { Scroller } from '../parts/scroller.js';
@@ -52,7 +52,7 @@ function CellTable({ label, rows }: { label: string; rows: (Cell & { at?: string
         <thead>
           <tr>
             {hasTimes && <th scope="col">Time</th>}
-            <th scope="col">Cell</th>
+            <th scope="col">Cell, by its nearest town</th>
             <th scope="col" class="number">
               Posts
             </th>
@@ -62,7 +62,14 @@ function CellTable({ label, rows }: { label: string; rows: (Cell & { at?: string
           {rows.map((row, index) => (
             <tr key={index}>
               {hasTimes && <td class="muted">{row.at}</td>}
-              <td>{placeName(row)}</td>
+              <td title={placeName(row)}>
+                {row.town && (
+                  <bdi>
+                    {row.town}, {row.country}
+                  </bdi>
+                )}
+                <div class={row.town ? 'note' : undefined}>{coordinatesOf(row)}</div>
+              </td>
               <td class="number">{whole(row.count)}</td>
             </tr>
           ))}
@@ -135,8 +142,10 @@ function LiveMap(): JSX.Element {
             <CellTable
               label="List of pulses"
               rows={pulses.slice(0, LISTED).map(({ created, coordinates, numberOfEvents }) => ({
-                at: created?.slice(11, 19),
-                ...coordinates,
+                at: created && clock(Date.parse(created), true),
+                town: null,
+                country: null,
+                ...(cells.find(({ lon, lat }) => lon === coordinates.lon && lat === coordinates.lat) ?? coordinates),
                 count: numberOfEvents,
               }))}
             />
