@@ -63,16 +63,15 @@ const dataBuilds = [
   await import('./build-tensorflow.mjs'),
 ];
 
+const browser = { ...shared, bundle: true, minify: true, metafile: true, target: 'es2022' };
 const page = await build({
-  ...shared,
+  ...browser,
   entryPoints: ['src/web/index.html', 'src/web/icon.svg', 'src/web/main.tsx'],
   outdir: 'dist/web',
-  bundle: true,
-  minify: true,
-  metafile: true,
-  target: 'es2022',
   loader: { '.html': 'copy', '.svg': 'copy' },
 });
-page.outputFiles.forEach(install);
-install(licencesFile([command.metafile, page.metafile], dataBuilds));
+// A report holds its own script and styles, which are the page's cards without its views.
+const report = await build({ ...browser, entryPoints: ['src/web/report/main.tsx'], outdir: 'dist/report' });
+[...page.outputFiles, ...report.outputFiles].forEach(install);
+install(licencesFile([command.metafile, page.metafile, report.metafile], dataBuilds));
 writeFileSync('dist/.built', '');

@@ -6,6 +6,7 @@ type Entry = readonly [summary: string, load: () => Promise<{ command: Command }
 export const COMMANDS: Readonly<Record<string, Entry>> = {
   run: ['Read posts, run the SQL, score sentiment and serve the page', () => import('./commands/run.js')],
   inspect: ['Show how a file would be read, and store nothing', () => import('./commands/inspect.js')],
+  report: ['Write a report of a period, as one HTML file', () => import('./commands/report.js')],
   query: ['Run read-only DuckDB SQL, or a ksqlDB push query', () => import('./commands/query.js')],
   export: ['Write a stream, table or query to CSV, JSON lines, XLSX or Parquet', () => import('./commands/export.js')],
   purge: ["Remove erased posts' bytes from the data folder's files", () => import('./commands/purge.js')],

@@ -11,6 +11,8 @@ import { encodeCsv, SPREADSHEET_CSV } from './csv.js';
 import type { ExportFormat } from './formats.js';
 import { encodeJsonLines } from './json.js';
 import { writeParquet } from './parquet.js';
+import { withPseudonyms } from './pseudonymous-rows.js';
+import { Pseudonyms } from './pseudonyms.js';
 import { interruptibly, type Selection, streamRows } from './rows.js';
 
 const ENCODERS: Record<ExportFormat, (selection: Selection) => Promise<Content>> = {
@@ -31,6 +33,8 @@ export const encodeExport = (selection: Selection, format: ExportFormat): Promis
 
 export interface ExportOptions {
   format: ExportFormat;
+  /** With one, the rows have pseudonyms. */
+  pseudonymKey?: string;
   signal?: AbortSignal;
 }
 
@@ -38,12 +42,14 @@ export interface ExportOptions {
 export function exportRows(
   store: Store,
   sql: string,
-  { format, parameters, signal }: ExportOptions & { parameters?: Parameters },
+  { format, parameters, pseudonymKey, signal }: ExportOptions & { parameters?: Parameters },
 ): Promise<Readable> {
   return spool(store, (path, scratchFolder) =>
     store.read((session) =>
       interruptibly(session, signal, async () => {
-        const content = await encodeExport({ session, sql, parameters, scratchFolder }, format);
+        const stored = { session, sql, parameters, scratchFolder };
+        const selection = pseudonymKey ? await withPseudonyms(stored, new Pseudonyms(pseudonymKey)) : stored;
+        const content = await encodeExport(selection, format);
         await pipeline(content, createWriteStream(path), { signal });
       }),
     ),

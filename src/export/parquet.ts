@@ -1,5 +1,5 @@
 import { quoteName, quoteText } from '../common/sql-text.js';
-import { asTable, type ResultColumn, type Selection } from './rows.js';
+import { asTable, describeColumns, type ResultColumn, type Selection } from './rows.js';
 
 // The writer holds a whole row group for each thread, out of the memory that ingestion also uses.
 const ROW_GROUP_SIZE = 16_384;
@@ -16,10 +16,7 @@ export async function writeParquet(
   { path, hugeIntegersAs }: ParquetTarget,
 ): Promise<ResultColumn[]> {
   const { session, parameters } = selection;
-  const columns = await session.rows<ResultColumn>(
-    `SELECT column_name AS name, column_type AS type FROM (DESCRIBE FROM ${asTable(selection)})`,
-    parameters,
-  );
+  const columns = await describeColumns(selection);
   const values = columns.map(({ name, type }) => {
     const written = type.replace(/\bUHUGEINT\b/g, 'VARCHAR').replace(/\bHUGEINT\b/g, hugeIntegersAs);
     return written === type ? quoteName(name) : `CAST(${quoteName(name)} AS ${written}) AS ${quoteName(name)}`;

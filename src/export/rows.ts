@@ -38,6 +38,13 @@ export function asTable({ sql, parameters }: Pick<Selection, 'sql' | 'parameters
   return parameters ? `(${sql}\n)` : `query(${quoteText(sql)})`;
 }
 
+export function describeColumns(selection: Selection): Promise<ResultColumn[]> {
+  return selection.session.rows<ResultColumn>(
+    `SELECT column_name AS name, column_type AS type FROM (DESCRIBE FROM ${asTable(selection)})`,
+    selection.parameters,
+  );
+}
+
 export async function streamRows(selection: Selection): Promise<RowStream> {
   const { session, sql, parameters } = selection;
   const result = await session.connection.stream(sql, parameters && bindable(parameters));

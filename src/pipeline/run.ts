@@ -12,6 +12,7 @@ import type { Migration } from '../migrations/migration.js';
 import { watchMigrations } from '../migrations/watch.js';
 import { serveQueries } from '../query/channel.js';
 import { MODEL, openScorer, SCORER_SETTINGS } from '../sentiment/index.js';
+import type { ReportRequest } from '../server/report/index.js';
 import { SERVER_SETTINGS } from '../server/settings.js';
 import { createSink, SINK, SINK_SETTINGS } from '../sinks/index.js';
 import type { Sink } from '../sinks/sink.js';
@@ -103,7 +104,11 @@ export async function runMainJob(context: RunContext): Promise<RunSummary> {
       ]);
       lateBefore = await countLateRows(store);
       const rejects = new RejectsFile(folder, monitor);
-      listeners.push(await serveQueries(store, (hungUp) => purge({ store, rejects, signal: hungUp })));
+      const report = async (request: ReportRequest, hungUp: AbortSignal): Promise<string> =>
+        (await import('../server/report/index.js')).makeStoreReport(store, monitor, request, hungUp);
+      listeners.push(
+        await serveQueries(store, { report, purge: (hungUp) => purge({ store, rejects, signal: hungUp }) }),
+      );
       if (!settings.get(ONCE)) {
         jobGroup.add(watchDisk(folder, monitor));
         const { startServer } = await import('../server/server.js');

@@ -29,13 +29,18 @@ export async function findChannel(dataFolder: string): Promise<ChannelAddress | 
   }
 }
 
+export interface RunChannel extends SnapshotSource {
+  purge<Result>(): Promise<Result>;
+  report(request: object): Promise<unknown>;
+}
+
 /** Snapshots from the run that holds `dataFolder`. They are copied to `destination`, so they outlive that run. */
 export function remoteSnapshots(
   dataFolder: string,
   address: ChannelAddress,
   destination: string,
   signal?: AbortSignal,
-): SnapshotSource & { purge<Result>(): Promise<Result> } {
+): RunChannel {
   const { socketPath } = address;
 
   async function ask<Value>(
@@ -71,6 +76,7 @@ export function remoteSnapshots(
 
   return {
     purge: () => ask({ ask: 'purge' }),
+    report: (wanted) => ask({ ask: 'report', request: wanted }),
     catalog: () => ask<CatalogTable[]>({ ask: 'catalog' }),
     copy: (selects) =>
       ask<SnapshotFile[]>({ ask: 'copy', selects }, async (files, folder) => {

@@ -21,17 +21,22 @@ export interface ChannelAddress {
   token: string;
 }
 
-export type ChannelRequest = { ask: 'catalog' } | { ask: 'purge' } | { ask: 'copy'; selects: string[] };
+export type ChannelRequest =
+  { ask: 'catalog' } | { ask: 'purge' } | { ask: 'report'; request: object } | { ask: 'copy'; selects: string[] };
 /** `folder` holds the copied files, inside the scratch folder, until the caller hangs up. */
 export type ChannelReply<Value> = { value: Value; folder: string } | { error: string };
 
-type Purge = (signal: AbortSignal) => Promise<unknown>;
+/** What the run does for other processes, besides snapshots. */
+interface Services {
+  purge?(signal: AbortSignal): Promise<unknown>;
+  report?(request: object, signal: AbortSignal): Promise<string>;
+}
 
 // macOS allows 103 bytes, and Node may cut a longer path short without a word.
 const LONGEST_SOCKET_PATH = 100;
 
-/** Lets `warble query`, `export` and `purge` reach the store while this process holds it. Close it before the store. */
-export async function serveQueries(store: Store, purge?: Purge): Promise<{ close(): Promise<void> }> {
+/** Lets `warble query`, `export`, `report` and `purge` reach the store while this process holds it. Close it before the store. */
+export async function serveQueries(store: Store, services: Services = {}): Promise<{ close(): Promise<void> }> {
   const token = randomBytes(24).toString('hex');
   const answers = new Set<Promise<void>>();
   const server = createServer((request, response) => {
@@ -40,7 +45,7 @@ export async function serveQueries(store: Store, purge?: Purge): Promise<{ close
       response.writeHead(403).end();
       return;
     }
-    const answered = answer(store, request, response, purge)
+    const answered = answer(store, request, response, services)
       .catch(() => void response.destroy())
       .finally(() => answers.delete(answered));
     answers.add(answered);
@@ -64,7 +69,12 @@ export async function serveQueries(store: Store, purge?: Purge): Promise<{ close
   };
 }
 
-async function answer(store: Store, request: IncomingMessage, response: ServerResponse, purge?: Purge): Promise<void> {
+async function answer(
+  store: Store,
+  request: IncomingMessage,
+  response: ServerResponse,
+  services: Services,
+): Promise<void> {
   const hungUp = new AbortController();
   const closed = new Promise<void>((resolve) => response.once('close', resolve)).then(() => hungUp.abort());
   const asked = (await json(request)) as ChannelRequest;
@@ -72,7 +82,8 @@ async function answer(store: Store, request: IncomingMessage, response: ServerRe
   try {
     const source = snapshotsOf(store, folder, hungUp.signal);
     const perform = async (): Promise<unknown> => {
-      if (asked.ask === 'purge') return purge?.(hungUp.signal);
+      if (asked.ask === 'purge') return services.purge?.(hungUp.signal);
+      if (asked.ask === 'report') return services.report?.(asked.request, hungUp.signal);
       return asked.ask === 'copy' ? source.copy(asked.selects) : source.catalog();
     };
     const reply: ChannelReply<unknown> = await perform().then(

@@ -66,7 +66,7 @@ async function* bounded(content: Content, maxBytes: number): Content {
   }
 }
 
-function perform({ sql, limits, folder, file, isPush }: Task): Promise<QueryResult | undefined> {
+function perform({ sql, limits, folder, file, pseudonymKey, isPush }: Task): Promise<QueryResult | undefined> {
   // DuckDB's own limit does not count strings and lists that an expression builds.
   setInterval(() => process.memoryUsage.rss() > limits.memoryMb * 2 ** 20 && die(), 10);
   const mostRows = file ? undefined : limits.maxRows + 1;
@@ -77,6 +77,7 @@ function perform({ sql, limits, folder, file, isPush }: Task): Promise<QueryResu
     spillMb: SPILL_MB,
     threads: 1,
     mostRows,
+    pseudonymKey,
   };
   if (isPush) return inPushQuery(sql, options, (rows) => push(rows, limits));
   return inSandbox(sql, options, async (selection) => {

@@ -26,6 +26,7 @@ export interface Task {
   folder: string;
   /** Where to write all the rows, instead of sending some back. */
   file?: { path: string; format: ExportFormat };
+  pseudonymKey?: string;
   isPush?: boolean;
 }
 

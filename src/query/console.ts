@@ -62,10 +62,14 @@ async function inOwnFolder<T>(store: Store, work: (folder: string) => Promise<T>
 export function exportQuery(
   store: Store,
   sql: string,
-  { format, signal, limits }: ExportOptions & { limits?: Partial<QueryLimits> },
+  { format, pseudonymKey, signal, limits }: ExportOptions & { limits?: Partial<QueryLimits> },
 ): Promise<Readable> {
   return spool(store, async (path, folder) => {
-    await perform(store, { sql, folder, limits: { ...EXPORT_LIMITS, ...limits }, file: { path, format } }, signal);
+    await perform(
+      store,
+      { sql, folder, limits: { ...EXPORT_LIMITS, ...limits }, file: { path, format }, pseudonymKey },
+      signal,
+    );
   });
 }
 

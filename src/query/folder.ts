@@ -10,7 +10,7 @@ import { checkDataFolder, databasePath } from '../store/data-folder.js';
 import { StoreBusyError } from '../store/failures.js';
 import { Store } from '../store/store.js';
 import { readCatalog } from './catalog.js';
-import { ChannelClosedError, findChannel, remoteSnapshots } from './channel-client.js';
+import { ChannelClosedError, findChannel, type RunChannel, remoteSnapshots } from './channel-client.js';
 import { explainQueryFailure } from './failures.js';
 import { checkQuery } from './guard.js';
 import { inPushQuery, type PushedRows } from './push.js';
@@ -23,32 +23,42 @@ export interface FolderOptions {
   signal?: AbortSignal;
   /** How long to wait for a process that holds the folder and does not answer, such as a run that is starting. */
   patienceMs?: number;
+  /** With one, a query sees only pseudonyms. */
+  pseudonymKey?: string;
 }
 
 type Work<T> = (selection: Selection) => Promise<T>;
 
 /** The two ways to read a folder. Both can only fail for want of it before the caller's work starts. */
 interface Reading<T> {
-  whileHeld(sandbox: SandboxOptions): Promise<T>;
+  whileHeld(sandbox: SandboxOptions & { source: RunChannel }): Promise<T>;
   whileIdle(store: Store): Promise<T>;
 }
 
 /** Half of the machine or the container. Beyond that DuckDB spills to disk. */
 const memoryMb = (): number => Math.floor(Math.min(totalmem(), process.constrainedMemory() || totalmem()) / 2 ** 21);
 
+function idleSandbox(store: Store, signal: AbortSignal): SandboxOptions {
+  const folder = store.scratchFolder;
+  return { source: snapshotsOf(store, folder, signal), folder, memoryMb: memoryMb(), signal };
+}
+
 /** Checks a user's query and hands it to `work`, whether the folder is idle or a run holds it. */
 export function queryFolder<T>(folder: string, sql: string, options: FolderOptions, work: Work<T>): Promise<T> {
+  const { pseudonymKey, signal = new AbortController().signal } = options;
   return readPatiently(folder, options, {
-    whileHeld: (sandbox) => inSandbox(sql, sandbox, work),
-    whileIdle: (store) =>
-      store.read((session) =>
-        interruptibly(session, options.signal, async () => {
+    whileHeld: (sandbox) => inSandbox(sql, { ...sandbox, pseudonymKey }, work),
+    whileIdle(store) {
+      if (pseudonymKey) return inSandbox(sql, { ...idleSandbox(store, signal), pseudonymKey }, work);
+      return store.read((session) =>
+        interruptibly(session, signal, async () => {
           checkQuery(await parseQuery(session, sql), await readCatalog(session));
           return work({ session, sql, scratchFolder: store.scratchFolder });
         }).catch((error: unknown) => {
           throw explainQueryFailure(error);
         }),
-      ),
+      );
+    },
   });
 }
 
@@ -75,8 +85,7 @@ export function followFolder(
   return readPatiently(folder, options, {
     whileHeld: (sandbox) => inPushQuery(sql, sandbox, announcing('Following the run. Ctrl-C stops the query.')),
     whileIdle(store) {
-      const source = snapshotsOf(store, store.scratchFolder, signal);
-      const sandbox = { source, folder: store.scratchFolder, memoryMb: memoryMb(), signal, isIdle: true };
+      const sandbox = { ...idleSandbox(store, signal), isIdle: true };
       return inPushQuery(
         sql,
         sandbox,
@@ -86,7 +95,7 @@ export function followFolder(
   });
 }
 
-async function readPatiently<T>(folder: string, options: FolderOptions, reading: Reading<T>): Promise<T> {
+export async function readPatiently<T>(folder: string, options: FolderOptions, reading: Reading<T>): Promise<T> {
   const { log, signal, patienceMs = MINUTE } = options;
   checkDataFolder(folder);
   const started = Date.now();

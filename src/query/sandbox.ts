@@ -1,9 +1,12 @@
 import { join, sep } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { quoteName, quotePath, quoteText } from '../common/sql-text.js';
+import { withPseudonyms } from '../export/pseudonymous-rows.js';
+import { Pseudonyms } from '../export/pseudonyms.js';
 import { asTable, interruptibly, type ResultColumn, type Selection } from '../export/rows.js';
 import { Session } from '../store/session.js';
 import { type CatalogTable, qualifiedName } from './catalog.js';
+import { QueryError } from './failures.js';
 import { checkQuery } from './guard.js';
 import { findNeeds, isLookup } from './needs.js';
 import type { SnapshotFile, SnapshotSource } from './snapshot.js';
@@ -18,6 +21,8 @@ export interface SandboxOptions {
   threads?: number;
   /** The most rows that the caller will read. */
   mostRows?: number;
+  /** With one, the query sees only pseudonyms, whatever it calls its columns or does with them. */
+  pseudonymKey?: string;
   signal?: AbortSignal;
 }
 
@@ -74,32 +79,47 @@ export async function withSandbox<T>(
 
 /** Gives the sandbox the store's layout and the rows that the query needs. Resolves to the SQL to run there. */
 async function load(session: Session, sql: string, catalog: CatalogTable[], options: SandboxOptions): Promise<string> {
-  const { source, folder, mostRows = Number.POSITIVE_INFINITY } = options;
+  const { source, folder, pseudonymKey, mostRows = Number.POSITIVE_INFINITY } = options;
   const query = await parseQuery(session, sql);
   checkQuery(query, catalog);
   const schemas = new Set(catalog.map(({ schema }) => `CREATE SCHEMA IF NOT EXISTS ${quoteName(schema)}`));
-  await session.run(['BEGIN', ...schemas, ...catalog.map((table) => createView(table, folder)), 'COMMIT'].join(';'));
+  const views = catalog.map((table) => createView(table, selectFrom(table.columns, folder, undefined)));
+  await session.run(['BEGIN', ...schemas, ...views, 'COMMIT'].join(';'));
   // A misspelt column is reported before anything is copied.
   (await session.connection.prepare(sql)).destroySync();
 
-  if (isLookup(query, catalog, mostRows)) {
+  if (!pseudonymKey && isLookup(query, catalog, mostRows)) {
     const [file] = await source.copy([Number.isFinite(mostRows) ? `FROM ${asTable({ sql })} LIMIT ${mostRows}` : sql]);
     return selectFrom(file?.columns ?? [], folder, file);
   }
   const needs = findNeeds(query, catalog);
   if (needs.length === 0) return sql;
+  if (pseudonymKey) for (const { table } of needs) refuseInternal(table);
   const files = await source.copy(
     needs.map(
       ({ table, columns }) =>
         `SELECT ${columns.map(({ name }) => quoteName(name)).join() || 'true'} FROM ${qualifiedName(table)}`,
     ),
   );
-  await session.run(needs.map(({ table }, index) => createView(table, folder, files[index])).join(';'));
+  for (const [index, { table }] of needs.entries()) {
+    const copied = { session, sql: selectFrom(table.columns, folder, files[index]), scratchFolder: folder };
+    const rows = pseudonymKey ? await withPseudonyms(copied, new Pseudonyms(pseudonymKey)) : copied;
+    await session.run(createView(table, rows.sql));
+  }
   return sql;
 }
 
-function createView(table: CatalogTable, folder: string, file?: SnapshotFile): string {
-  return `CREATE OR REPLACE VIEW ${qualifiedName(table)} AS ${selectFrom(table.columns, folder, file)}`;
+/** Pseudonyms go by the names of columns, and those of Warble's working tables do not say what they hold. */
+function refuseInternal({ schema, name }: CatalogTable): void {
+  if (schema === 'main' || (schema === 'warble' && ['alerts', 'gaps'].includes(name))) return;
+  throw new QueryError(
+    `${schema}.${name} cannot be given pseudonyms.`,
+    'Export the streams and tables of ksql/, warble.alerts or warble.gaps.',
+  );
+}
+
+function createView(table: CatalogTable, select: string): string {
+  return `CREATE OR REPLACE VIEW ${qualifiedName(table)} AS ${select}`;
 }
 
 /** Columns that the file lacks are null. With no file there are no rows. */

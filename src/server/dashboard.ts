@@ -1,6 +1,8 @@
 import swagger from '@fastify/swagger';
 import type { FastifyInstance } from 'fastify';
 import type { Monitor } from '../common/monitor.js';
+import type { Settings } from '../common/settings.js';
+import { pseudonymKey } from '../export/pseudonyms.js';
 import type { Scorer } from '../sentiment/scorer.js';
 import type { Store } from '../store/store.js';
 import { GeoRelay } from './live/geo-relay.js';
@@ -10,18 +12,20 @@ import { addConsoleRoute } from './routes/console.js';
 import { addExportRoutes } from './routes/export.js';
 import { addPageRoutes } from './routes/page.js';
 import { addPanelRoutes } from './routes/panels.js';
+import { addReportRoute } from './routes/report.js';
 import { addSentimentRoute } from './routes/sentiment.js';
 
 export interface DashboardOptions {
   store: Store;
   monitor: Monitor;
+  settings: Settings;
   scorer?: Scorer;
   engineName: string;
 }
 
 /** Adds the page and its API. */
 export async function addDashboard(app: FastifyInstance, options: DashboardOptions): Promise<void> {
-  const { store, monitor, scorer, engineName } = options;
+  const { store, monitor, settings, scorer, engineName } = options;
   await app.register(swagger, {
     openapi: {
       openapi: '3.1.0',
@@ -40,7 +44,9 @@ export async function addDashboard(app: FastifyInstance, options: DashboardOptio
 
   addPageRoutes(app);
   addPanelRoutes(app, reader, feeds, relay);
-  addExportRoutes(app, store, reader);
+  const readKey = (): string => pseudonymKey(store.folder, settings);
+  addExportRoutes(app, store, reader, readKey);
+  addReportRoute(app, reader, readKey);
   addConsoleRoute(app, store);
   addSentimentRoute(app, scorer);
   app.get('/api/openapi.json', { schema: { summary: 'This description' } }, () => app.swagger());

@@ -3,7 +3,6 @@ import websocket from '@fastify/websocket';
 import { type FastifyInstance, fastify } from 'fastify';
 import { codeOf, messageOf, WarbleError } from '../common/errors.js';
 import { toJson } from '../common/json.js';
-import type { Settings } from '../common/settings.js';
 import { folderToken, guardAccess, isLoopback } from './access.js';
 import { addDashboard, type DashboardOptions } from './dashboard.js';
 import { describeFailure } from './http-error.js';
@@ -12,7 +11,6 @@ import { explainInvalid } from './routes/schemas.js';
 import { ALLOW_HOST, HOST, PORT } from './settings.js';
 
 export interface ServerOptions extends DashboardOptions {
-  settings: Settings;
   /** Serve only /healthz and /metrics. */
   healthOnly?: boolean;
 }

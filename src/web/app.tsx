@@ -4,6 +4,8 @@ import { Header } from './parts/header.js';
 import { Tabs, ViewSwitch } from './parts/navigation.js';
 import { ScopeBar } from './parts/scope-bar.js';
 import { useAddress } from './state/address.js';
+import { useCell } from './state/cell.js';
+import { zone } from './state/preferences.js';
 import { OVERVIEW, TABS, VIEWS, type View } from './views/index.js';
 
 /** One view's failure leaves the others in reach. */
@@ -22,6 +24,8 @@ function Guarded({ Content }: Pick<View, 'Content'>): JSX.Element {
 
 export function App(): JSX.Element {
   const { view } = useAddress();
+  // Every time on the page is written again when the zone changes.
+  const shownZone = useCell(zone);
   const current = VIEWS.find(({ name }) => name === view) ?? OVERVIEW;
   const { name, title, Content, scope } = current;
   useEffect(() => {
@@ -32,7 +36,7 @@ export function App(): JSX.Element {
       <Header>
         <Tabs tabs={TABS} views={VIEWS} current={current} />
       </Header>
-      <main>
+      <main key={shownZone}>
         <h1 class="unseen">{title}</h1>
         <div class="toolbar">
           <ViewSwitch views={VIEWS} current={current} />

@@ -1,5 +1,6 @@
-// Times are in UTC everywhere, as the windows of ksql/ are.
 import { DAY, HOUR, MINUTE, type Range, SECOND } from '../api/scope.js';
+import { toWallClock } from '../api/time-zones.js';
+import { zone } from './state/preferences.js';
 
 const WHOLE = new Intl.NumberFormat('en', { maximumFractionDigits: 0 });
 const SHORT = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 3 });
@@ -40,13 +41,19 @@ export function percent(part: number, all: number): string {
   return `${Number(share.toFixed(share < 10 || (share > 99 && share < 100) ? 1 : 0))}%`;
 }
 
+/** "UTC", or such as "New York time". */
+export const zoneName = (name = zone.value): string =>
+  /^(?!Etc).+\//.test(name) ? `${name.replace(/.*\//, '').replaceAll('_', ' ')} time` : name;
+
+const onClock = (time: number): number => toWallClock(time, zone.value);
+
 export function date(time: number): string {
-  const at = new Date(time);
+  const at = new Date(onClock(time));
   return `${at.getUTCDate()} ${MONTHS[at.getUTCMonth()]} ${at.getUTCFullYear()}`;
 }
 
 export function clock(time: number, withSeconds = false): string {
-  const at = new Date(time);
+  const at = new Date(onClock(time));
   const parts = [at.getUTCHours(), at.getUTCMinutes(), ...(withSeconds ? [at.getUTCSeconds()] : [])];
   return parts.map((part) => String(part).padStart(2, '0')).join(':');
 }
@@ -59,7 +66,7 @@ export function clockRange({ from, to }: Range): string {
 }
 
 export function dateRange({ from, to }: Range): string {
-  const isWholeDays = from % DAY === 0 && to % DAY === 0;
+  const isWholeDays = onClock(from) % DAY === 0 && onClock(to) % DAY === 0;
   if (date(from) === date(to - 1)) return isWholeDays ? date(from) : `${date(from)}, ${clockRange({ from, to })}`;
   if (isWholeDays || to - from > 7 * DAY) return `${date(from)} – ${date(to - 1)}`;
   return `${date(from)}, ${clock(from)} – ${date(to)}, ${clock(to)}`;

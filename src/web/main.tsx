@@ -1,11 +1,6 @@
 import { render } from 'preact';
 import { App } from './app.js';
-import './styles/base.css';
-import './styles/frame.css';
-import './styles/cards.css';
-import './styles/lists.css';
-import './styles/charts.css';
-import './styles/views.css';
+import './styles/index.css';
 
 const root = document.getElementById('app');
 if (root) render(<App />, root);

@@ -30,7 +30,11 @@ export async function openPage(url, options = {}) {
     if (message.type() === 'error' && !isRefusal) page.problems.push(message.text());
   });
   page.on('request', (request) => {
-    if (new URL(request.url()).origin !== new URL(url).origin) page.problems.push(`Asked for ${request.url()}`);
+    // All files have the same origin, and a report may ask for none but itself.
+    const isOwn = url.startsWith('file:')
+      ? request.url() === url
+      : new URL(request.url()).origin === new URL(url).origin;
+    if (!isOwn) page.problems.push(`Asked for ${request.url()}`);
   });
   await page.goto(url);
   await settled(page);

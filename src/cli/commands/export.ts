@@ -1,5 +1,6 @@
 import { choiceSetting, textSetting } from '../../common/setting.js';
 import { EXPORT_FORMATS } from '../../export/formats.js';
+import { PSEUDONYMS, pseudonymKey } from '../../export/pseudonyms.js';
 import { findDataFolder } from '../../pipeline/data-location.js';
 import { DATA } from '../../pipeline/settings.js';
 import type { Command } from '../command.js';
@@ -12,13 +13,15 @@ const FORMAT = {
 
 export const command: Command = {
   arguments: '<name-or-sql>',
-  settings: [DATA, OUT, FORMAT],
+  settings: [DATA, OUT, FORMAT, PSEUDONYMS],
   async run({ args: [what = ''], settings, monitor: { log }, signal }) {
     const out = settings.get(OUT);
     const path = out === '-' ? undefined : out;
-    const options = { path, format: settings.get(FORMAT), output: process.stdout, log, signal };
+    const folder = findDataFolder(settings);
+    const key = settings.get(PSEUDONYMS) ? pseudonymKey(folder, settings) : undefined;
+    const options = { path, format: settings.get(FORMAT), pseudonymKey: key, output: process.stdout, log, signal };
     const { exportFolder } = await import('../../query/export-folder.js');
-    await exportFolder(findDataFolder(settings), what, options);
+    await exportFolder(folder, what, options);
     if (path) log.info(`Wrote ${path}.`);
     return undefined;
   },

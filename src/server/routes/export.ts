@@ -4,7 +4,7 @@ import type { FastifyInstance, FastifyReply } from 'fastify';
 import { keysOf, oneOf } from '../../api/fields.js';
 import { PANELS } from '../../api/panels.js';
 import { EXPORT_FORMATS, type ExportFormat, MEDIA_TYPES } from '../../export/formats.js';
-import { exportRows } from '../../export/index.js';
+import { type ExportOptions, exportRows } from '../../export/index.js';
 import { exportQuery } from '../../query/console.js';
 import type { Store } from '../../store/store.js';
 import { blameClient } from '../http-error.js';
@@ -12,10 +12,15 @@ import { explainMismatch, type PanelReader } from '../panel-reader.js';
 import { PANEL_SHEETS, WHOLE_SHEETS } from '../panels/sheets.js';
 import { Turns } from '../turns.js';
 import { SQL } from './console.js';
-import { only, whileWanted } from './schemas.js';
+import { only, pseudonyms, whileWanted } from './schemas.js';
 
 const format = oneOf(EXPORT_FORMATS);
 const MOST_WAITING = 20;
+
+interface FileRequest {
+  format: ExportFormat;
+  pseudonyms?: boolean;
+}
 
 function sendFile(reply: FastifyReply, name: string, kind: ExportFormat, file: Readable): FastifyReply {
   return reply
@@ -24,17 +29,23 @@ function sendFile(reply: FastifyReply, name: string, kind: ExportFormat, file: R
     .send(file);
 }
 
-export function addExportRoutes(app: FastifyInstance, store: Store, reader: PanelReader): void {
+export function addExportRoutes(app: FastifyInstance, store: Store, reader: PanelReader, readKey: () => string): void {
   const turns = new Turns(1, MOST_WAITING);
   app.addHook('preClose', async () => turns.close());
 
+  const optionsOf = (asked: FileRequest, reply: FastifyReply): ExportOptions => ({
+    format: asked.format,
+    pseudonymKey: asked.pseudonyms ? readKey() : undefined,
+    signal: whileWanted(reply),
+  });
+
   // The schema has checked the parameters, so each route knows their type better than this function can.
   const add = (name: string, summary: string, parameters: TProperties, sqlFor: (given: never) => Promise<string>) =>
-    app.get<{ Querystring: { format: ExportFormat } }>(
+    app.get<{ Querystring: FileRequest }>(
       `/api/export/${name}`,
-      { schema: { summary, querystring: only({ ...parameters, format }) }, exposeHeadRoute: false },
+      { schema: { summary, querystring: only({ ...parameters, format, pseudonyms }) }, exposeHeadRoute: false },
       async ({ query }, reply) => {
-        const options = { format: query.format, signal: whileWanted(reply) };
+        const options = optionsOf(query, reply);
         const sql = await sqlFor(query as never);
         const file = await turns
           .take(() => exportRows(store, sql, options))
@@ -56,11 +67,11 @@ export function addExportRoutes(app: FastifyInstance, store: Store, reader: Pane
     );
   }
 
-  app.post<{ Body: { sql: string; format: ExportFormat } }>(
+  app.post<{ Body: FileRequest & { sql: string } }>(
     '/api/export/query',
-    { schema: { summary: 'The result of read-only SQL, as a file', body: only({ sql: SQL, format }) } },
+    { schema: { summary: 'The result of read-only SQL, as a file', body: only({ sql: SQL, format, pseudonyms }) } },
     async ({ body }, reply) => {
-      const options = { format: body.format, signal: whileWanted(reply) };
+      const options = optionsOf(body, reply);
       return sendFile(reply, 'query', body.format, await exportQuery(store, body.sql, options).catch(blameClient));
     },
   );

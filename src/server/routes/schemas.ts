@@ -4,6 +4,10 @@ import { HttpError } from '../http-error.js';
 
 const FAILURE = Type.Object({ error: Type.String() }, { description: 'What is wrong, as a sentence' });
 
+export const pseudonyms = Type.Optional(
+  Type.Boolean({ description: 'Replace accounts, and the ids and links of posts, with pseudonyms' }),
+);
+
 /** A misspelt filter must be an error, as ignoring it would give a wrong answer that looks right. */
 export const only = <Properties extends TProperties>(properties: Properties): TObject<Properties> =>
   Type.Object(properties, { additionalProperties: false });

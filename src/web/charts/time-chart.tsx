@@ -1,12 +1,13 @@
 import { axisX, axisY, gridY, type Markish, plot, rectX, rectY, ruleY } from '@observablehq/plot';
 import type { JSX } from 'preact';
 import { useLayoutEffect, useMemo, useRef } from 'preact/hooks';
-import { DAY, MINUTE, type Range } from '../../api/scope.js';
-import { clock, dateRange, short } from '../format.js';
+import type { Range } from '../../api/scope.js';
+import { dateRange, short } from '../format.js';
 import { fixedPeriod, go } from '../state/address.js';
 import { useStatus } from '../state/live.js';
 import { useBrush } from './brush.js';
 import { useSize } from './size.js';
+import { hasDates, timeAxis } from './time-axis.js';
 
 export interface Series<Point> extends Range {
   step: number;
@@ -45,10 +46,6 @@ function useDomain({ from, to, step, points }: Series<{ time: number }>): Range 
   return { from: Math.min(domain.from, domain.to - 8 * step), to: domain.to };
 }
 
-function timeTicks({ from, to }: Range): ((date: Date) => string) | undefined {
-  return to - from > DAY ? undefined : (date) => clock(date.getTime(), to - from < 8 * MINUTE);
-}
-
 export function TimeChart<Point extends { time: number }>(props: Props<Point>): JSX.Element {
   const { label, series, marks, describe, gaps, highlight, fractions, brushing = true } = props;
   const { step, points, openFrom } = series;
@@ -68,7 +65,7 @@ export function TimeChart<Point extends { time: number }>(props: Props<Point>): 
       rectY(points, { x1: 'time', x2: ({ time }) => time + step, y1, y2, fill, insetLeft: inset, insetRight: inset });
     const span = { x1: (range: Range) => Math.max(range.from, from), x2: (range: Range) => Math.min(range.to, to) };
     const open = typeof openFrom === 'number' && openFrom < to ? [{ from: openFrom, to }] : [];
-    const tickFormat = timeTicks({ from, to });
+    const isDated = hasDates({ from, to });
     const text = { tickSize: 0, fontSize: 0.7 * rem, fill: 'var(--faint)', label: null };
     const ticks = Math.max(height / (3.2 * rem), 2);
     const svg = plot({
@@ -77,14 +74,14 @@ export function TimeChart<Point extends { time: number }>(props: Props<Point>): 
       marginLeft: axis.left,
       marginRight: width - axis.right,
       marginTop: 0.7 * rem,
-      marginBottom: (tickFormat ? 1.4 : 2.1) * rem,
+      marginBottom: (isDated ? 2.1 : 1.4) * rem,
       className: 'chart',
       ariaLabel: label,
       x: { type: 'utc', domain: [from, to] },
       y: { nice: true, zero: true },
       marks: [
         gridY({ ticks, stroke: 'var(--line)', strokeOpacity: 1 }),
-        axisX({ ...text, tickPadding: 0.45 * rem, ticks: Math.max(width / (6.5 * rem), 3), tickFormat }),
+        axisX({ ...text, tickPadding: 0.45 * rem, ...timeAxis({ from, to }, Math.max(width / (6.5 * rem), 3)) }),
         axisY({
           ...text,
           tickPadding: 0.4 * rem,
@@ -112,7 +109,7 @@ export function TimeChart<Point extends { time: number }>(props: Props<Point>): 
           ...span,
           fill: 'var(--open)',
           insetTop: -0.55 * rem,
-          insetBottom: height - (tickFormat ? 1.75 : 2.45) * rem,
+          insetBottom: height - (isDated ? 2.45 : 1.75) * rem,
           rx: 2,
           className: 'open-mark',
         }),

@@ -23,12 +23,12 @@ function phraseNote({ baseline, every }: Cloud): string {
   return `${order} · without retweets${every > 1 ? ` · estimated from 1 post in ${whole(every)}` : ''}`;
 }
 
-/** The cloud, of hashtags or of phrases. */
-export function Hashtags(): JSX.Element {
+/** The cloud, of hashtags or of phrases. The reader chooses which, unless `only` does. */
+export function Hashtags({ only }: { only?: Cloud['terms'] }): JSX.Element {
   const scope = useScope();
   const address = useAddress();
   const askedTags = choose(address.tags, ['english', 'all']);
-  const terms = choose(address.terms, ['hashtags', 'phrases']) ?? (askedTags ? 'hashtags' : 'auto');
+  const terms = only ?? choose(address.terms, ['hashtags', 'phrases']) ?? (askedTags ? 'hashtags' : 'auto');
   // An edited ksql/ may have only the cloud of engstream.
   const isRefused = usePanel('cloud', { ...scope, terms, tags: askedTags ?? 'all' }).error !== undefined;
   const parameters = { ...scope, terms, tags: askedTags ?? (isRefused ? 'english' : 'all') } as const;

@@ -1,7 +1,7 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import type { ParametersOf, ResultOf } from '../../api/panels.js';
-import { asHandle, capitalised, clock, countryName, date, moment, short, signed, whole } from '../format.js';
+import { asHandle, capitalised, clock, countryName, date, moment, short, signed, whole, zoneName } from '../format.js';
 import { Card } from '../parts/card.js';
 import { Icon } from '../parts/icon.js';
 import { Link } from '../parts/link.js';
@@ -89,7 +89,7 @@ function PostItem({ post, today }: { post: Post; today: string }): JSX.Element {
             <bdi>{asHandle(author)}</bdi>
           </Link>
         )}
-        <time title={`${moment(time)} UTC`}>{date(time) === today ? clock(time, true) : date(time)}</time>
+        <time title={`${moment(time)} ${zoneName()}`}>{date(time) === today ? clock(time, true) : date(time)}</time>
       </div>
       <References refersTo={post.refersTo} />
       <PostText text={post.text} warning={post.warning} />

@@ -1,9 +1,10 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useId, useRef } from 'preact/hooks';
 import type { Range } from '../../api/scope.js';
-import { dateRange } from '../format.js';
+import { dateRange, zoneName } from '../format.js';
 import { NO_FILTERS, namedPeriod, useFilters } from '../state/address.js';
 import { useStatus } from '../state/live.js';
+import { savedReport } from '../state/saved-report.js';
 import { ExportMenu, type Exports } from './export-menu.js';
 import { Link } from './link.js';
 
@@ -25,7 +26,7 @@ export function Card({ title, note, class: name = '', panel, empty, actions, exp
   const root = useRef<HTMLElement>(null);
   const isReady = !panel || panel.data !== undefined;
   const { relations, ...range } = (panel?.data ?? {}) as Range & { relations?: string[] };
-  const basis = relations && `From ${relations.join(', ').toLowerCase()}: ${dateRange(range)} UTC`;
+  const basis = relations && `From ${relations.join(', ').toLowerCase()}: ${dateRange(range)} ${zoneName()}`;
   return (
     <section class={`card ${name}`} aria-labelledby={heading} aria-busy={panel?.loading} ref={root} data-basis={basis}>
       <header>
@@ -37,10 +38,12 @@ export function Card({ title, note, class: name = '', panel, empty, actions, exp
             </p>
           )}
         </div>
-        <div class="actions">
-          {actions}
-          {exports && isReady && !empty && <ExportMenu {...exports} title={title} card={() => root.current} />}
-        </div>
+        {!savedReport && (
+          <div class="actions">
+            {actions}
+            {exports && isReady && !empty && <ExportMenu {...exports} title={title} card={() => root.current} />}
+          </div>
+        )}
       </header>
       <div class="card-body">
         {panel?.error && <p class="empty">{panel.error}</p>}

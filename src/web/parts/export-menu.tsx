@@ -2,9 +2,12 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { toPng, toSvg } from '../charts/picture.js';
 import { toQuery } from '../state/address.js';
+import { useCell } from '../state/cell.js';
+import { usesPseudonyms } from '../state/preferences.js';
 import { post } from '../state/requests.js';
 import { Menu } from './controls.js';
 import { Icon } from './icon.js';
+import { PseudonymsBox } from './report-menu.js';
 
 export interface Exports {
   /** What the files are named after. With `parameters`, it is also the panel whose rows they hold. */
@@ -22,8 +25,8 @@ const FORMATS = [
   ['parquet', 'Parquet'],
 ] as const;
 const PICTURES = [
-  ['svg', 'SVG picture', toSvg],
-  ['png', 'PNG picture', toPng],
+  ['svg', 'SVG, as shown', toSvg],
+  ['png', 'PNG, as shown', toPng],
 ] as const;
 
 function save(file: Blob, name: string): void {
@@ -40,6 +43,7 @@ interface Props extends Exports {
 
 export function ExportMenu({ title, name, parameters, sql, picture, card }: Props): JSX.Element {
   const [error, setError] = useState<string>();
+  const pseudonyms = useCell(usesPseudonyms) || undefined;
   const item = (extension: string, label: string, make: () => Promise<Blob>, close: () => void): JSX.Element => {
     const run = async (): Promise<void> => {
       setError(undefined);
@@ -62,7 +66,7 @@ export function ExportMenu({ title, name, parameters, sql, picture, card }: Prop
                 key={format}
                 class="menu-item"
                 download
-                href={`api/export/${name}${toQuery({ ...parameters, format })}`}
+                href={`api/export/${name}${toQuery({ ...parameters, format, pseudonyms })}`}
                 onClick={() => setTimeout(close)}
               >
                 {label}
@@ -70,8 +74,14 @@ export function ExportMenu({ title, name, parameters, sql, picture, card }: Prop
             ))}
           {sql &&
             FORMATS.map(([format, label]) =>
-              item(format, label, async () => (await post('api/export/query', { sql, format })).blob(), close),
+              item(
+                format,
+                label,
+                async () => (await post('api/export/query', { sql, format, pseudonyms })).blob(),
+                close,
+              ),
             )}
+          {(parameters || sql) && <PseudonymsBox />}
           {picture && PICTURES.map(([extension, label, draw]) => item(extension, label, () => draw(card()), close))}
           {error && (
             <p class="problem" role="alert">

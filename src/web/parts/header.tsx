@@ -1,11 +1,12 @@
 import type { ComponentChildren, JSX } from 'preact';
 import type { ResultOf } from '../../api/panels.js';
-import { moment } from '../format.js';
+import { moment, zoneName } from '../format.js';
 import { useCell } from '../state/cell.js';
 import { connected, paused, useStatus } from '../state/live.js';
 import { switchTheme } from '../state/theme.js';
 import { Icon } from './icon.js';
 import { Link } from './link.js';
+import { ReportMenu } from './report-menu.js';
 
 type Status = ResultOf<'status'>;
 
@@ -53,8 +54,13 @@ export function Header({ children }: { children: ComponentChildren }): JSX.Eleme
         >
           <span class={`dot ${state}`} />
           {words}
-          {typeof status?.now === 'number' && <time class="roomy">{moment(status.now)} UTC</time>}
+          {typeof status?.now === 'number' && (
+            <time class="roomy">
+              {moment(status.now)} {zoneName()}
+            </time>
+          )}
         </Link>
+        <ReportMenu />
         <button
           type="button"
           class="quiet"

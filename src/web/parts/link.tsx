@@ -1,8 +1,11 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { type Change, go, hrefFor, useAddress } from '../state/address.js';
+import { savedReport } from '../state/saved-report.js';
 
 /** The attributes of a link within the page. "Open in a new tab" is left to the browser. */
-export function linkTo(to: Change, onFollow?: () => void): { href: string; onClick(event: MouseEvent): void } {
+export function linkTo(to: Change, onFollow?: () => void): { href?: string; onClick?(event: MouseEvent): void } {
+  // A report has nowhere to lead.
+  if (savedReport) return {};
   return {
     href: hrefFor(to),
     onClick(event) {

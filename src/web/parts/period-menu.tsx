@@ -1,10 +1,12 @@
 import type { JSX } from 'preact';
 import type { ResultOf } from '../../api/panels.js';
 import { MINUTE, type Range, RECENT_PERIODS } from '../../api/scope.js';
-import { counted, dateRange, duration, lengthName } from '../format.js';
+import { fromWallClock, toWallClock } from '../../api/time-zones.js';
+import { counted, dateRange, duration, lengthName, zoneName } from '../format.js';
 import { type Change, fixedPeriod, go, namedPeriod, usePeriod } from '../state/address.js';
 import { usePanel, useStatus } from '../state/live.js';
-import { Menu, submitting } from './controls.js';
+import { OWN_ZONE, usesOwnZone, zone } from '../state/preferences.js';
+import { Menu, Switch, submitting } from './controls.js';
 import { Icon } from './icon.js';
 import { Link } from './link.js';
 
@@ -14,9 +16,10 @@ function nameOf({ kind, length, from, to }: ResultOf<'period'>): string {
 }
 
 function RangeForm({ range, onPick }: { range: Range; onPick: (change: Change) => void }): JSX.Element {
-  const toField = (time: number): string => new Date(time).toISOString().slice(0, 19);
+  const toField = (time: number): string => new Date(toWallClock(time, zone.value)).toISOString().slice(0, 19);
   const pick = submitting((field, form) => {
-    const [from, to] = [Date.parse(`${field('from')}Z`), Date.parse(`${field('to')}Z`)];
+    const read = (name: string): number => fromWallClock(Date.parse(`${field(name)}Z`), zone.value);
+    const [from, to] = [read('from'), read('to')];
     if (from < to) return onPick(fixedPeriod({ from, to }));
     const end = form.elements.namedItem('to') as HTMLInputElement;
     end.setCustomValidity('The end must be after the start.');
@@ -27,7 +30,9 @@ function RangeForm({ range, onPick }: { range: Range; onPick: (change: Change) =
     <form class="menu-form" onSubmit={pick}>
       {(['from', 'to'] as const).map((name) => (
         <label key={name} class="field">
-          <span>{name === 'from' ? 'From' : 'To'} (UTC)</span>
+          <span>
+            {name === 'from' ? 'From' : 'To'} ({zoneName()})
+          </span>
           <input
             name={name}
             type="datetime-local"
@@ -45,19 +50,25 @@ function RangeForm({ range, onPick }: { range: Range; onPick: (change: Change) =
   );
 }
 
+/** The period from its first post to its last, so that thirteen minutes of posts are not called an hour. */
+export function useShownPeriod(): Range | undefined {
+  const asked = usePeriod();
+  const { data: period } = usePanel('period', asked);
+  const { first = null, now = null } = useStatus() ?? {};
+  if (!period || period.kind === 'fixed' || first === null || now === null || asked.period === 'everything')
+    return period;
+  const from = Math.max(period.from, Math.floor(first / MINUTE) * MINUTE);
+  return { from, to: Math.min(period.to, Math.ceil((now + 1) / MINUTE) * MINUTE) };
+}
+
 /** Chooses the period, and says in words which posts it holds. */
 export function PeriodMenu(): JSX.Element {
   const asked = usePeriod();
   const { data: period } = usePanel('period', asked);
-  const { first = null, now = null } = useStatus() ?? {};
+  const { now = null } = useStatus() ?? {};
+  const shown = useShownPeriod();
   const name = period ? nameOf(period) : 'Period';
 
-  // A period is shown from its first post to its last, so that thirteen minutes of posts are not called an hour.
-  let shown: Range | undefined = period;
-  if (period && period.kind !== 'fixed' && first !== null && now !== null && asked.period !== 'everything') {
-    const from = Math.max(period.from, Math.floor(first / MINUTE) * MINUTE);
-    shown = { from, to: Math.min(period.to, Math.ceil((now + 1) / MINUTE) * MINUTE) };
-  }
   const choices = [
     ...Object.entries(RECENT_PERIODS).map(([key, length]) => [key, `Last ${lengthName(length)}`]),
     ['all', 'All time'],
@@ -93,13 +104,24 @@ export function PeriodMenu(): JSX.Element {
                 </button>
               ))}
               {shown && <RangeForm range={shown} onPick={pick} />}
+              {OWN_ZONE !== 'UTC' && (
+                <Switch
+                  label="Time zone"
+                  value={zone.value}
+                  choices={[
+                    ['UTC', 'UTC'],
+                    [OWN_ZONE, zoneName(OWN_ZONE)],
+                  ]}
+                  onChange={(choice) => usesOwnZone.set(choice === OWN_ZONE)}
+                />
+              )}
             </>
           );
         }}
       </Menu>
       {period && shown && now !== null && (
         <p class="note">
-          {dateRange(shown)} UTC
+          {dateRange(shown)} {zoneName()}
           {period.kind === 'all' && asked.period === undefined && ', as the last hour holds few of these posts'}
           {period.outliers > 0 && (
             <>

@@ -20,6 +20,11 @@ const LABELS: Record<FilterName, (value: string) => string> = {
   text: (text) => `“${text}”`,
 };
 
+export function useFilterLabels(): (readonly [FilterName, string])[] {
+  const filters = useFilters();
+  return FILTER_NAMES.flatMap((name) => (filters[name] ? [[name, LABELS[name](filters[name])] as const] : []));
+}
+
 function toFilter(search: string): Change {
   if (/^#\S+$/.test(search)) return { hashtag: search.slice(1).toLowerCase() };
   return /^@\S+$/.test(search) ? { author: search.slice(1) } : { text: search };
@@ -58,8 +63,7 @@ function FilterForm(): JSX.Element {
 
 /** The period and the filters, which every view of posts shares. */
 export function ScopeBar({ filtering }: { filtering: boolean }): JSX.Element {
-  const filters = useFilters();
-  const active = FILTER_NAMES.flatMap((name) => (filters[name] ? [[name, LABELS[name](filters[name])] as const] : []));
+  const active = useFilterLabels();
   const search = submitting((field, form) => {
     go(toFilter(field('search')));
     form.reset();

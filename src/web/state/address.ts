@@ -9,6 +9,7 @@ import {
   type Scope,
 } from '../../api/scope.js';
 import { Cell, useCell } from './cell.js';
+import { savedReport } from './saved-report.js';
 
 type ViewKey =
   'step' | 'tags' | 'terms' | 'order' | 'relation' | 'sql' | 'graph' | 'interaction' | `q${1 | 2 | 3 | 4 | 5}`;
@@ -24,7 +25,10 @@ export function toQuery(parameters: object): string {
   return given.length > 0 ? `?${query}` : '';
 }
 
-const read = (): Address => Object.fromEntries([...new URLSearchParams(location.search)].filter(([, value]) => value));
+function read(): Address {
+  const query = savedReport ? toQuery(savedReport.options) : location.search;
+  return Object.fromEntries([...new URLSearchParams(query)].filter(([, value]) => value));
+}
 const address = new Cell(read());
 addEventListener('popstate', () => address.set(read()));
 
@@ -32,7 +36,7 @@ export const useAddress = (): Address => useCell(address);
 export const hrefFor = (change: Change): string => toQuery({ ...address.value, ...change }) || './';
 
 export function go(change: Change): void {
-  if (toQuery({ ...address.value, ...change }) === toQuery(address.value)) return;
+  if (savedReport || toQuery({ ...address.value, ...change }) === toQuery(address.value)) return;
   const isNewView = 'view' in change && change.view !== address.value.view;
   history.pushState(null, '', hrefFor(change));
   address.set(read());

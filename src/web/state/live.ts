@@ -2,7 +2,8 @@ import { useLayoutEffect, useState } from 'preact/hooks';
 import type { LiveMessage, PanelName, ParametersOf, ResultOf, WatchRequest } from '../../api/panels.js';
 import { toQuery } from './address.js';
 import { Cell } from './cell.js';
-import { LastingSocket } from './socket.js';
+import { savedPanel, savedReport } from './saved-report.js';
+import { LastingSocket, type SocketEvents } from './socket.js';
 
 export interface Panel<Name extends PanelName> {
   data?: ResultOf<Name>;
@@ -23,7 +24,7 @@ export const connected = new Cell(true);
 export const paused = new Cell(false);
 
 const watches = new Map<string, Watch>();
-const socket = new LastingSocket('api/live', {
+const events: SocketEvents = {
   open: () => {
     connected.set(true);
     announce();
@@ -36,12 +37,13 @@ const socket = new LastingSocket('api/live', {
     watch.newest = message;
     if (!paused.value || !watch.shown.value) watch.shown.set(message);
   },
-});
+};
+const socket = savedReport ? undefined : new LastingSocket('api/live', events);
 
 /** Tells the server what is on screen. It answers each with the whole panel, which is also how the page catches up. */
 function announce(): void {
   for (const [path, { users }] of watches) if (users === 0) watches.delete(path);
-  socket.send({ watch: document.hidden ? [] : [...watches.keys()] } satisfies WatchRequest);
+  socket?.send({ watch: document.hidden ? [] : [...watches.keys()] } satisfies WatchRequest);
 }
 
 let announcing: number | undefined;
@@ -53,13 +55,13 @@ function announceSoon(): void {
 // A tab that nobody sees costs the server nothing.
 document.addEventListener('visibilitychange', announce);
 // After a sleep or a change of network a socket can look open and be dead.
-addEventListener('online', () => socket.reopen());
+addEventListener('online', () => socket?.reopen());
 paused.listen((isPaused) => {
   if (!isPaused) for (const { shown, newest } of watches.values()) shown.set(newest);
 });
 
 /** One panel of the API, kept up to date for as long as the component is on screen. */
-export function usePanel<Name extends PanelName>(name: Name, parameters: ParametersOf<Name>): Panel<Name> {
+function useLivePanel<Name extends PanelName>(name: Name, parameters: ParametersOf<Name>): Panel<Name> {
   const path = `${name}${toQuery(parameters)}`;
   const [message, setMessage] = useState(watches.get(path)?.shown.value);
   useLayoutEffect(() => {
@@ -77,5 +79,7 @@ export function usePanel<Name extends PanelName>(name: Name, parameters: Paramet
   }, [path]);
   return { ...(message as Omit<Panel<Name>, 'loading'> | undefined), loading: message?.path !== path };
 }
+
+export const usePanel: typeof useLivePanel = savedReport ? savedPanel : useLivePanel;
 
 export const useStatus = (): ResultOf<'status'> | undefined => usePanel('status', {}).data;

@@ -1,12 +1,7 @@
+import { withStorage } from './preferences.js';
+
 const KEY = 'warble-theme';
 const root = document.documentElement;
-
-/** Storage may be switched off, and the page works without it. */
-function withStorage(use: (storage: Storage) => void): void {
-  try {
-    use(localStorage);
-  } catch {}
-}
 
 withStorage((storage) => {
   root.dataset.theme = storage.getItem(KEY) ?? 'system';

@@ -1,0 +1,15 @@
+import type { PanelName, ResultOf } from '../../api/panels.js';
+import type { Pseudonyms } from '../../export/pseudonyms.js';
+
+/** The panels where a field's name does not say that it holds an account. */
+const SPECIAL: { [Name in PanelName]?: (result: ResultOf<Name>, pseudonyms: Pseudonyms) => ResultOf<Name> } = {
+  // One pseudonym is enough for a byline.
+  posts: (result, pseudonyms) => ({
+    ...result,
+    posts: result.posts.map((post) => pseudonyms.inValue({ ...post, name: post.author ? null : post.name })),
+  }),
+};
+
+export function pseudonymousPanel(name: PanelName, result: unknown, pseudonyms: Pseudonyms): unknown {
+  return SPECIAL[name]?.(result as never, pseudonyms) ?? pseudonyms.inValue(result);
+}
