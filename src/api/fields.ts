@@ -21,6 +21,10 @@ export const range = { from: time(), to: time('Epoch milliseconds, not included'
 export const basis = {
   ...range,
   relations: Type.Array(Type.String(), { description: 'The streams and tables that were read for `from` to `to`' }),
+  postsFrom: Type.Optional(
+    time('Set if the answer comes only of the posts from this time on, as --keep-rows left out the rest'),
+  ),
+  postsTo: Type.Optional(time('With `postsFrom`, the time of the last post that has been copied')),
 };
 
 const filter = (description: string) =>

@@ -20,7 +20,7 @@ export const RUN_PANELS = {
       engine: text(),
       input: oneOf(['live', 'replay', 'ended']),
       progress: nullable(object({ phase: oneOf(['reading', 'replaying']), fraction: nullable(number()) })),
-      posts: count('Posts in the store'),
+      posts: count('Posts in the store, or under --keep-rows those that its tables count'),
       synthetic: count('How many of them are synthetic'),
       first: nullable(time(), 'The time of the first post, leaving out any dated far from the rest'),
       now: nullable(time(), 'Stream time: the same for the last post'),
@@ -29,7 +29,7 @@ export const RUN_PANELS = {
         { description: 'Words for the posts of engstream, from its SQL' },
       ),
       troubles: list(text(), {
-        description: 'The parts that are retrying or have failed, and a disk that is nearly full',
+        description: 'Parts and queries that do not run, tables that lately lost rows, and a disk that is nearly full',
       }),
       notices: list(text(), { description: 'What the sources say, while there is no post or no recent one' }),
       scoringBacklog: count('Posts that wait for a score, where this process counts them'),
@@ -63,12 +63,20 @@ export const RUN_PANELS = {
       parts: list(
         object({ kind: text(), name: text(), state: text(), detail: optional(text()), lag: optional(number()) }),
       ),
+      queries: list(
+        object({ id: text(), relation: text(), state: text(), lag: count('Records that it has yet to read') }),
+        { description: "ksqlDB's queries. A state is running, paused, error, or unknown while ksqlDB does not answer" },
+      ),
       tables: list(
         object({
           name: text(),
           streamTime: nullable(time()),
           closedThrough: nullable(time(), 'Windows that end by this time are final'),
           late: nullable(count(), 'Null where the engine cannot count late rows'),
+          check: nullable(
+            object({ unit: oneOf(['rows', 'groups']), expected: count(), counted: count() }),
+            'On a cluster, how much the table has counted of what its input holds',
+          ),
         }),
       ),
     }),
@@ -87,6 +95,7 @@ export const RUN_PANELS = {
           job: nullable(object({ name: text(), source: text() }), 'The job of Warble that writes its topic'),
           sql: text(),
           rows: count(),
+          keptFrom: optional(time('Set if --keep-rows has left out the rows from before this time')),
         }),
       ),
     }),

@@ -17,6 +17,28 @@ export interface PartStatus {
 
 export type ReportStatus = (status: Omit<PartStatus, 'kind' | 'name'>) => void;
 
+/** One of ksqlDB's queries. */
+export interface QueryStatus {
+  id: string;
+  /** The stream or table that it writes. */
+  relation: string;
+  /** `running`, `paused` or `error`, or `unknown` while ksqlDB does not answer. */
+  state: string;
+  /** Records that it has yet to read. */
+  lag: number;
+}
+
+/** How many of the rows in a table's input the table has counted. */
+export interface TableCheck {
+  relation: string;
+  /** A table with no COUNT is checked by its groups: a key in a window. */
+  unit: 'rows' | 'groups';
+  expected: number;
+  counted: number;
+  /** When it last lacked more than a few late rows explain. */
+  lostAt: number | null;
+}
+
 /** What this run has done with its input. */
 export interface Counts {
   /** Posts found, which is `stored + duplicates + filtered`. */
@@ -56,6 +78,11 @@ export interface DiskUsage {
   warning: string | null;
 }
 
+const QUERY_TROUBLES: Record<string, (id: string) => string> = {
+  paused: (id) => `is paused. Send ksqlDB "RESUME ${id};" to go on.`,
+  error: (id) => `${id} has failed. See ksqlDB's log.`,
+};
+
 /** The state of one run, written by its parts and read by the terminal and the page. */
 export class Monitor {
   readonly startedAt = Date.now();
@@ -69,12 +96,25 @@ export class Monitor {
   isWatched = false;
   /** Null until it has been measured. */
   disk: DiskUsage | null = null;
+  /** These two are empty on the embedded engine, where each batch is counted in its own transaction. */
+  queries: readonly QueryStatus[] = [];
+  checks: readonly TableCheck[] = [];
   private readonly statuses = new Map<string, PartStatus>();
 
   constructor(readonly log: Log) {}
 
   get parts(): PartStatus[] {
     return [...this.statuses.values()];
+  }
+
+  /** A query that stops running is logged once. */
+  reportQueries(queries: readonly QueryStatus[]): void {
+    for (const { id, relation, state } of queries) {
+      const before = this.queries.find((query) => query.id === id)?.state;
+      const trouble = QUERY_TROUBLES[state];
+      if (trouble && state !== before) this.log.warn(`${relation} gets no new rows, as its query ${trouble(id)}`);
+    }
+    this.queries = queries;
   }
 
   /** Lists a part on the health view. Trouble is logged once, and again only when it changes. */

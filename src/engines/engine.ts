@@ -44,6 +44,26 @@ export interface Handover {
   finish(): Promise<void>;
 }
 
+export interface FedSink {
+  name: string;
+  /** The stream or table that it reads, in lower case. */
+  from: string;
+}
+
+/** How much of a cluster's streams the store gets. The default is all. */
+export interface FillOptions {
+  /** At most this many of the newest rows of each. */
+  keepRows?: number;
+  /** Only the sinks' streams, and of those only the partitions that this consumer group gives the process. */
+  sinkGroup?: string;
+  sinks?: readonly FedSink[];
+}
+
+export interface Filling extends Job {
+  /** Resolves once the store's tables have had every row that its streams hold now. */
+  settleTables(signal: AbortSignal): Promise<void>;
+}
+
 /** Runs the SQL of `ksql/`, and keeps the store filled with its streams and tables. */
 export interface Engine {
   readonly migrations: MigrationTarget;
@@ -57,7 +77,7 @@ export interface Engine {
   /** Unless the subscription has begun on its new topic, finishes the old one and skips what the new one holds by now. */
   handOver(handover: Handover): Promise<void>;
   /** Starts copying results into the store, where the engine does not write them there itself. */
-  fillStore(): Job | undefined;
+  fillStore(options?: FillOptions): Filling | undefined;
   /** Call before the first duplicate check. It marks as seen the posts that the engine has and this store missed. */
   beginInput(): Promise<void>;
   /** Says that posts in time order follow, starting at `from`, which may be before posts already seen. */

@@ -69,10 +69,16 @@ function rootOf(error: unknown): unknown {
 export interface Patience {
   signal: AbortSignal;
   report: ReportStatus;
+  /** How long a topic may be missing before that is reported. */
+  missingTopicMs?: number;
 }
 
 /** Tries `attempt` until its server is available, or until `signal` aborts, when it throws the last error. */
-export async function whenAvailable<T>({ signal, report }: Patience, attempt: () => Promise<T>): Promise<T> {
+export async function whenAvailable<T>(
+  { signal, report, missingTopicMs = 0 }: Patience,
+  attempt: () => Promise<T>,
+): Promise<T> {
+  const quietUntil = Date.now() + missingTopicMs;
   for (let failures = 0; ; ) {
     try {
       const result = await attempt();
@@ -80,7 +86,8 @@ export async function whenAvailable<T>({ signal, report }: Patience, attempt: ()
       return result;
     } catch (error) {
       if (!(error instanceof UnavailableError) || signal.aborted) throw error;
-      report({ state: 'retrying', detail: `${error.message} Trying again.` });
+      if (!(error instanceof MissingTopicError) || Date.now() >= quietUntil)
+        report({ state: 'retrying', detail: `${error.message} Trying again.` });
       await sleep(backoff(++failures, 250, 5000), signal);
       if (signal.aborted) throw error;
     }

@@ -11,16 +11,17 @@ import { startPurging } from '../jobs/purge/index.js';
 import { RETAIN, startRetention } from '../jobs/retention.js';
 import { chooseTopicToScore, rescore, type ScoringContext, startScoring } from '../jobs/scoring.js';
 import { supervise } from '../jobs/supervise.js';
+import { startTableChecks } from '../jobs/table-checks/index.js';
 import { declaredColumns } from '../migrations/declared-columns.js';
 import { ENGLISH_TOPIC, PHRASE_TOPIC, REACTION_TOPIC, SCORING_TOPIC, SENTIMENT_TOPIC } from '../post/topics.js';
 import type { Scorer } from '../sentiment/scorer.js';
-import { startSinks } from '../sinks/index.js';
+import { relationOf, startSinks } from '../sinks/index.js';
 import type { Sink } from '../sinks/sink.js';
 import type { Source } from '../sources/source.js';
 import type { RejectsFile } from '../store/rejects.js';
 import type { JobGroup } from './job-group.js';
 import type { Role } from './roles.js';
-import { ENGINE, RESCORE } from './settings.js';
+import { ENGINE, KEEP_ROWS, RESCORE, SINK_GROUP } from './settings.js';
 import { migrationPlan, type Workspace, type WorkspaceContext } from './workspace.js';
 
 export interface JobContext extends Workspace, WorkspaceContext {
@@ -68,7 +69,12 @@ export async function startJobs(
   }
 
   if (settings.get(RESCORE)) await rescore(engine);
-  const filling = jobGroup.addEssential(hasResults ? engine.fillStore() : undefined);
+  const fillOptions = {
+    keepRows: settings.get(KEEP_ROWS),
+    sinkGroup: roles.has('sinks') ? settings.get(SINK_GROUP) : undefined,
+    sinks: context.sinks.map((sink) => ({ name: sink.name, from: relationOf(sink, settings) })),
+  };
+  const filling = jobGroup.addEssential(hasResults ? engine.fillStore(fillOptions) : undefined);
   const scoring = roles.has('jobs') && scorer ? await runScoring({ engine, scorer, monitor, signal }) : undefined;
   // On a cluster the job reads Kafka, so only the files tell whether a user's own ksql/ has its stream.
   const isEmbedded = settings.get(ENGINE) === 'embedded';
@@ -100,6 +106,12 @@ export async function startJobs(
     if (directory) run({ name: 'names', needs: [] }, () => startNaming({ store, monitor, engine, directory }));
   const mapFeed = roles.has('page') ? run(MAP_FEED, () => startMapFeed({ store, engine })) : undefined;
   const alerts = jobGroup.add(roles.has('page') ? await startAlerts({ store, monitor, settings }) : undefined);
+  const checks =
+    filling && roles.has('page')
+      ? run({ name: 'table checks', needs: [] }, () =>
+          startTableChecks({ store, monitor, settle: filling.settleTables }),
+        )
+      : undefined;
 
   const sinks = jobGroup.add(
     roles.has('sinks') ? await startSinks(context.sinks, { ...context, filling: filling !== undefined }) : undefined,
@@ -136,7 +148,7 @@ export async function startJobs(
       if (inputEnded && !signal.aborted) await engine.endInput();
       await drain(mapFeed);
       await settle();
-      for (const job of [alerts, sinks, retention, purging]) await drain(job);
+      for (const job of [alerts, checks, sinks, retention, purging]) await drain(job);
     },
   };
 }

@@ -63,3 +63,14 @@ export const BATCH_SIZE = numberSetting('batch-size', 'The most posts in one tra
 });
 export const ROLE = listSetting('role', 'ingest|jobs|page|sinks', 'On a cluster, run only this part (default: all)');
 export const RESCORE = toggleSetting('rescore', 'Score the stored posts again, in every language');
+export const KEEP_ROWS = numberSetting(
+  'keep-rows',
+  'On a cluster, store only the newest N rows of each stream, beside the whole tables (default: all)',
+  undefined,
+  { min: 100, whole: true },
+);
+export const SINK_GROUP = textSetting(
+  'sink-group',
+  'NAME',
+  'With --role sinks, share the sinks of streams with the other processes that give this name',
+);

@@ -135,3 +135,23 @@ export class ExtentTracker {
     });
   }
 }
+
+/** The same from the table ENGAGEMENT, for a store that has only the newest posts. */
+export async function extentOfCounts(
+  session: Session,
+  { name, streamTime }: Relation & RelationProgress,
+  trustedUntil: number,
+): Promise<Extent | undefined> {
+  const days = await session.rows<Day>(
+    `SELECT WINDOWSTART // ${DAY} AS day, sum(POSTS) AS posts, min(WINDOWSTART) AS first,
+            least(max(WINDOWEND) - 1, ${streamTime}) AS last,
+            coalesce(sum(POSTS) FILTER (NETWORK = '${SYNTHETIC_NETWORK}'), 0) AS synthetic
+     FROM ${logName(name)} GROUP BY day ORDER BY day`,
+  );
+  if (days.length === 0) return undefined;
+  const main = withoutOutliers(days, trustedUntil);
+  const [{ lastHour = 0 } = {}] = await session.rows<{ lastHour: number }>(
+    `SELECT coalesce(sum(POSTS), 0) AS lastHour FROM ${logName(name)} WHERE WINDOWSTART BETWEEN ${main.last - HOUR} AND ${main.last}`,
+  );
+  return { all: join(days), main, synthetic: days.reduce((sum, day) => sum + day.synthetic, 0), lastHour };
+}

@@ -49,6 +49,8 @@ export const during = (column: string, { from, to }: Range): string => `${column
 export class PanelScope {
   readonly filtered: boolean;
   private readonly used = new Set<string>();
+  /** Set once a stream has been read that lacks some of the time asked for. */
+  private postsFrom: number | undefined;
 
   constructor(
     readonly session: Session,
@@ -103,7 +105,8 @@ export class PanelScope {
     const { sizeMs, advanceMs } = this.window(table);
     const { from, to } = this.period;
     if (advanceMs === sizeMs && sizeMs <= to - from) return widen(this.period, sizeMs);
-    if (findRecount(this.relation(table), this.catalog.relations)) return { from, to };
+    const recount = findRecount(this.relation(table), this.catalog.relations);
+    if (recount && (this.filtered || this.holds(recount.source, from))) return { from, to };
     const start = floorTo(from, advanceMs);
     return { from: start, to: start + Math.ceil((to - start) / sizeMs) * sizeMs };
   }
@@ -136,6 +139,8 @@ export class PanelScope {
 
   /** A stream's rows, whatever the filters say. */
   wholeStream(name: string, range: Range): string {
+    if (!this.holds(name, range.from))
+      this.postsFrom = Math.max(this.postsFrom ?? 0, this.relation(name).keptFrom ?? 0);
     return `(SELECT * FROM ${this.use(name)} WHERE ${during('ROWTIME', range)})`;
   }
 
@@ -184,6 +189,8 @@ export class PanelScope {
     const first = this.catalog.extent?.main.first;
     const elapsed = this.occupied(range);
     if (first === undefined || !elapsed || range.from - length < first) return undefined;
+    if (this.filtered && this.catalog.relations.some(({ name }) => !this.holds(name, range.from - length)))
+      return undefined;
     return widen({ from: range.from - length, to: elapsed.to - length }, windowMs);
   }
 
@@ -198,8 +205,17 @@ export class PanelScope {
   }
 
   /** Call this last, as it names what the SQL so far has used. */
-  basis({ from, to }: Range): Range & { relations: string[] } {
-    return { from, to, relations: [...this.used] };
+  basis({ from, to }: Range): Range & { relations: string[]; postsFrom?: number; postsTo?: number } {
+    const { postsFrom } = this;
+    const basis = { from, to, relations: [...this.used] };
+    if (postsFrom === undefined) return basis;
+    const copiedTo = this.catalog.relations.find(({ name }) => name === 'RAWSTREAM')?.streamTime ?? 0;
+    return { ...basis, postsFrom, postsTo: Math.max(Number(copiedTo), postsFrom) };
+  }
+
+  /** Whether the store has all of a stream's rows from this time on. */
+  holds(stream: string, from: number): boolean {
+    return (this.relation(stream).keptFrom ?? 0) <= Math.max(from, 0);
   }
 
   private use(name: string): string {

@@ -1,8 +1,11 @@
 import type { Monitor } from '../common/monitor.js';
+import { findLack, needWindowedTable } from '../common/needs.js';
 import { HOUR } from '../common/time.js';
 import { listRelations, type Relation, type RelationProgress } from '../store/relations.js';
 import type { Store } from '../store/store.js';
-import { type Extent, ExtentTracker } from './extent.js';
+import { type Extent, ExtentTracker, extentOfCounts } from './extent.js';
+
+const NEED_COUNTS = needWindowedTable('ENGAGEMENT', 'NETWORK', 'POSTS');
 
 export type KnownRelation = Relation & RelationProgress;
 
@@ -46,6 +49,9 @@ export class StoreOutlineCache {
       const relations = await listRelations(session);
       const raw = relations.find(({ name, kind }) => name === 'RAWSTREAM' && kind === 'stream');
       const trustedUntil = this.monitor.input === 'live' ? Date.now() + HOUR : 0;
+      const counts = relations.find(({ name }) => name === NEED_COUNTS.name);
+      if (raw?.keptFrom && counts && !findLack([NEED_COUNTS], relations))
+        return { relations, extent: await extentOfCounts(session, counts, trustedUntil) };
       return { relations, extent: raw && (await this.tracker.update(session, raw, trustedUntil)) };
     });
   }

@@ -58,6 +58,9 @@ export async function createSink(spec: string, options: { settings: Settings; lo
   return Object.assign(await kind.create({ ...options, target }), { from });
 }
 
+/** The stream or table that a sink reads. */
+export const relationOf = (sink: Sink, settings: Settings): string => (sink.from ?? settings.get(FROM)).toLowerCase();
+
 export interface SinkContext {
   store: Store;
   monitor: Monitor;
@@ -96,7 +99,7 @@ async function place(
   const saved = await listSinkPositions(transaction);
   const placed: [Sink, SinkPosition][] = [];
   for (const sink of sinks) {
-    const relation = (sink.from ?? settings.get(FROM)).toLowerCase();
+    const relation = relationOf(sink, settings);
     if (!filling && !findRelation(relations, relation)) throw await missingRelation(transaction, sink, relation);
     const isSame = (other: SinkPosition): boolean => other.sink === sink.name && other.relation === relation;
     if (placed.some(([, other]) => isSame(other))) {

@@ -21,7 +21,8 @@ const GIVEN = `(
 function toColumns(correction: Correction): unknown[] {
   const { kind, network, seenAt = null } = correction;
   if (kind === 'delete-author') return [kind, network, correction.authorId, null, correction.until ?? null, seenAt];
-  const text = kind === 'delete' ? null : kind === 'edit' ? correction.text : toJson(correction.author);
+  if (kind === 'delete') return [kind, network, correction.id, null, correction.postTime ?? null, seenAt];
+  const text = kind === 'edit' ? correction.text : toJson(correction.author);
   return [kind, network, correction.id, text, null, seenAt];
 }
 

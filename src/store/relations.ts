@@ -11,6 +11,7 @@ import type { Session } from './session.js';
  *   row last changed, and rows may share one.
  * - In a stream, `ROWTIME BIGINT`, and for deletions `_post VARCHAR` and `_network VARCHAR`: the `ID` and `NETWORK` of
  *   the record that the row came from. The network is null where it is not known, as in a cluster's derived topics.
+ * - In a cluster's stream, `_clock BIGINT`: for a row that came out of order, the stream time when it was sent.
  * - In a windowed table, `WINDOWSTART` and `WINDOWEND`, in epoch milliseconds.
  *
  * For a stream that is a real table. For a table it is a view, with one row for each key and window, over the real
@@ -30,6 +31,15 @@ export interface Relation {
   sources: string[];
   /** SQL names of the tables in which its joins keep rows of streams, each with its `ROWTIME`. */
   joinRows?: string[];
+  /** On a cluster, the query that made it. */
+  queryId?: string;
+  /** Set for a stream whose rows from before this time are left out of the store, though its tables count them. */
+  keptFrom?: number;
+  /**
+   * Set for a stream of which the store has only some partitions. A post's rows may then be in several stores, so
+   * `log.NAME` has `_record VARCHAR`, which tells them apart. It is null if a post has just one row.
+   */
+  isShare?: true;
   /** The statements that define it. */
   sql: string;
 }

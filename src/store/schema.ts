@@ -23,6 +23,7 @@ CREATE TABLE IF NOT EXISTS warble.aliases (
   _offset BIGINT NOT NULL, network VARCHAR NOT NULL, alias VARCHAR NOT NULL, id VARCHAR NOT NULL, time BIGINT NOT NULL);
 
 -- "subject" is a post's id, or an author's for the kind delete-author. For the kind name, "text" is JSON.
+-- For the kind delete, "until" is the time of a post that another store of a sink group has erased.
 -- "waiting_since" is set on a live source's notice until it meets a post.
 CREATE TABLE IF NOT EXISTS warble.corrections (
   _offset BIGINT NOT NULL, kind VARCHAR NOT NULL, network VARCHAR NOT NULL, subject VARCHAR NOT NULL, text VARCHAR,

@@ -25,3 +25,23 @@ it('gives the scoring backlog, and counts a full disk as a trouble', () => {
     troubles: ['The disk is nearly full.'],
   });
 });
+
+it('names paused queries and recent losses as troubles, and logs a pause once', () => {
+  const monitor = testMonitor();
+  const query = (relation, state) => ({ id: `CTAS_${relation}_1`, relation, state, lag: 0 });
+  for (const _ of [1, 2]) monitor.reportQueries([query('A', 'paused'), query('B', 'running'), query('C', 'error')]);
+  monitor.checks = [
+    { relation: 'D', lostAt: Date.now() },
+    { relation: 'E', lostAt: Date.now() - 2 * 3_600_000 },
+    { relation: 'F', lostAt: null },
+  ];
+  expect(new RunState(monitor, 'ksqldb').status({ relations: [] }).troubles).toEqual([
+    'ksqlDB has paused a.',
+    'ksqlDB fails to run c.',
+    'Rows are missing from d.',
+  ]);
+  expect(monitor.messages).toEqual([
+    expect.stringContaining('RESUME CTAS_A_1;'),
+    expect.stringContaining('has failed'),
+  ]);
+});

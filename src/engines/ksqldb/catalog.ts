@@ -19,7 +19,9 @@ interface RunningQuery {
   id: string;
   queryString: string;
   queryType: string;
+  /** It says RUNNING for a paused query too. */
   state: string;
+  statusCount?: Record<string, number>;
 }
 
 /** The answer to DESCRIBE. */
@@ -93,10 +95,10 @@ export function toCatalog(descriptions: readonly SourceDescription[], serviceId:
   );
   for (const output of sources) {
     output.writers = output.writeQueries
-      .map(({ id, state, queryString }) => ({
+      .map(({ id, state, statusCount, queryString }) => ({
         id,
         group: `_confluent-ksql-${serviceId}query_${id}`,
-        state,
+        state: statusCount?.PAUSED ? 'PAUSED' : state,
         sql: queryString,
         inputs: sources.filter(({ readQueries }) => readQueries.some((query) => query.id === id)),
         output,

@@ -10,6 +10,8 @@ import { CLUSTER_WAIT } from './settings.js';
 
 /** How soon a migration that someone else applied is noticed. */
 export const CATALOG_LIFE_MS = 10 * SECOND;
+/** A topic that a migration deleted is asked for until that is noticed, and is no cause for a warning. */
+const MISSING_TOPIC_MS = 3 * CATALOG_LIFE_MS;
 
 /** Retries calls to one server: for a limited time until it has answered once, and from then on without limit. */
 class Server {
@@ -24,7 +26,7 @@ class Server {
 
   async retry<T>(attempt: () => Promise<T>, signal: AbortSignal): Promise<T> {
     this.report ??= this.monitor.track('engine', this.name);
-    if (this.answered) return whenAvailable({ signal, report: this.report }, attempt);
+    if (this.answered) return whenAvailable({ signal, report: this.report, missingTopicMs: MISSING_TOPIC_MS }, attempt);
     const deadline = Date.now() + this.firstWaitMs;
     const giveUp = new AbortController();
     const result = await whenAvailable({ signal: AbortSignal.any([signal, giveUp.signal]), report: this.report }, () =>

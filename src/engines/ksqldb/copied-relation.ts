@@ -1,6 +1,6 @@
 import { type Row, toJson } from '../../common/json.js';
 import { quoteName, quoteText } from '../../common/sql-text.js';
-import type { KafkaRecord } from '../../kafka/driver.js';
+import type { KafkaRecord, PartitionBatch } from '../../kafka/driver.js';
 import {
   type Column,
   logName,
@@ -11,13 +11,16 @@ import {
   unregisterRelation,
 } from '../../store/relations.js';
 import type { Session } from '../../store/session.js';
-import { inputsOf, type Source } from './catalog.js';
+import { inputsOf, type Source, withAncestors } from './catalog.js';
 import { decodeStreamRecord, decodeTableRecord, duckdbType, isKey } from './decode.js';
+
+export type StreamRow = Row & { ROWTIME: number };
 
 const column = (name: string, type: string, key = false): Column => ({ name, type, key });
 
 export function toRelation(source: Source): Relation {
   const { name, type, topic, fields, window, statement, writers } = source;
+  const creator = writers.find(({ id }) => !id.startsWith('INSERTQUERY'));
   return {
     name,
     kind: type === 'STREAM' ? 'stream' : 'table',
@@ -25,14 +28,15 @@ export function toRelation(source: Source): Relation {
     columns: fields.map((field) => column(field.name, duckdbType(field.schema), isKey(field))),
     ...(window && { window }),
     sources: inputsOf(source).map((input) => input.name),
+    ...(creator && { queryId: creator.id }),
     sql: [...new Set([statement, ...writers.map(({ sql }) => sql)])].join('\n'),
   };
 }
 
 /** All but `_offset`. */
-function storedColumns({ kind, columns, window }: Relation): Column[] {
-  if (kind === 'stream')
-    return [...columns, column('ROWTIME', 'BIGINT'), column('_post', 'VARCHAR'), column('_network', 'VARCHAR')];
+function storedColumns({ kind, columns, window, isShare }: Relation): Column[] {
+  const origin = ['_post', '_network', ...(isShare ? ['_record'] : [])].map((name) => column(name, 'VARCHAR'));
+  if (kind === 'stream') return [...columns, column('ROWTIME', 'BIGINT'), column('_clock', 'BIGINT'), ...origin];
   // A session that grows is deleted under its old end and written under its new one.
   return window
     ? [column('WINDOWSTART', 'BIGINT', true), column('WINDOWEND', 'BIGINT', window.session), ...columns]
@@ -49,20 +53,17 @@ export async function createCopy(transaction: Session, relation: Relation): Prom
   await registerRelation(transaction, relation);
 }
 
+/** For a copy that is there already, and may be an earlier release's. */
+export async function keepCopy(transaction: Session, relation: Relation): Promise<void> {
+  if (relation.kind === 'stream')
+    await transaction.run(`ALTER TABLE ${logName(relation.name)} ADD COLUMN IF NOT EXISTS _clock BIGINT`);
+  await registerRelation(transaction, relation);
+}
+
 export async function dropCopy(transaction: Session, { name, kind }: Relation): Promise<void> {
   await unregisterRelation(transaction, name);
   if (kind === 'stream') await transaction.run(`DROP TABLE ${logName(name)}`);
   else await transaction.run(`DROP VIEW ${logName(name)}; DROP TABLE ${stateName(name)}`);
-}
-
-/** Writes records of one relation, in the order of each partition, and resolves to its progress after them. */
-export function copyRecords(
-  transaction: Session,
-  source: Source,
-  records: readonly KafkaRecord[],
-  progress: RelationProgress,
-): Promise<RelationProgress> {
-  return (source.type === 'STREAM' ? appendRows : replaceRows)(transaction, source, records, progress);
 }
 
 /** A subquery over the rows in `$1`. */
@@ -84,24 +85,45 @@ function within(name: string, rows: readonly Row[]): string {
   return `old.${name} BETWEEN ${times.reduce((a, b) => Math.min(a, b))} AND ${times.reduce((a, b) => Math.max(a, b))}`;
 }
 
-async function appendRows(
+/** Whether each row comes of another post, so that the post's id can name it. */
+const hasRowForEachPost = (source: Source): boolean =>
+  source.fields.some(({ name }) => name === 'ID') &&
+  withAncestors([source]).every(
+    ({ writers }) => writers.length <= 1 && writers.every(({ sql }) => !/EXPLODE\s*\(|\bJOIN\b|^INSERT\b/i.test(sql)),
+  );
+
+/** A stream's rows as they are stored, but for `_offset`. */
+export function decodeRows(source: Source, { isShare }: Relation, { partition, records }: PartitionBatch): StreamRow[] {
+  const namesRecords = isShare && !hasRowForEachPost(source);
+  const rows: StreamRow[] = [];
+  for (const record of records) {
+    const row = decodeStreamRecord(source, record);
+    if (!row) continue;
+    row._post = row.ID === undefined || row.ID === null ? null : String(row.ID);
+    row._network = typeof row.NETWORK === 'string' ? row.NETWORK : null;
+    const clock = Number(record.headers?.['warble.clock']);
+    if (Number.isSafeInteger(clock)) row._clock = clock;
+    if (namesRecords) row._record = `${partition}-${record.offset}`;
+    rows.push(row);
+  }
+  return rows;
+}
+
+/** Resolves to the stream's progress after these rows. */
+export async function appendRows(
   transaction: Session,
   source: Source,
-  records: readonly KafkaRecord[],
-  progress: RelationProgress,
+  decoded: readonly StreamRow[],
+  progress: Relation & RelationProgress,
 ): Promise<RelationProgress> {
-  const stored = storedColumns(toRelation(source));
+  const stored = storedColumns(progress);
   // Connect and other producers may send a post twice. A query may rightly make the same row twice.
   const onePerPost = source.writers.length === 0 && stored.some(({ name }) => name === 'ID');
   const identity = stored.filter(({ name }) => ['_post', 'ROWTIME', 'NETWORK'].includes(name));
   const met = new Set<string>();
   const rows: Row[] = [];
   let { streamTime } = progress;
-  for (const record of records) {
-    const row = decodeStreamRecord(source, record);
-    if (!row) continue;
-    row._post = row.ID === undefined || row.ID === null ? null : String(row.ID);
-    row._network = typeof row.NETWORK === 'string' ? row.NETWORK : null;
+  for (const row of decoded) {
     if (onePerPost && row._post !== null) {
       const name = toJson(identity.map((part) => row[part.name]));
       if (met.has(name)) continue;
@@ -121,7 +143,8 @@ async function appendRows(
   return { ...progress, lastOffset: progress.lastOffset + rows.length, streamTime };
 }
 
-async function replaceRows(
+/** Takes records in the order of each partition, and resolves to the table's progress after them. */
+export async function replaceRows(
   transaction: Session,
   source: Source,
   records: readonly KafkaRecord[],

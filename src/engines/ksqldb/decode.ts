@@ -70,7 +70,25 @@ export function decodeTableRecord(
   }
 }
 
-const parseExactly = (json: string): unknown => parseJson(quoteLongIntegers(json));
+/** Looking takes a fraction of the time that replacing does, and few records have such a number. */
+const LONG_NUMBER = /:\s*\d{16}/;
+const parseExactly = (json: string): unknown => parseJson(LONG_NUMBER.test(json) ? quoteLongIntegers(json) : json);
+
+/** Works something out once for each source or list of fields, and not for each record. */
+function remembered<Key extends object, Result>(make: (key: Key) => Result): (key: Key) => Result {
+  const results = new WeakMap<Key, Result>();
+  return (key) => {
+    const result = results.get(key) ?? make(key);
+    if (!results.has(key)) results.set(key, result);
+    return result;
+  };
+}
+
+const layoutOf = remembered((source: Source) => ({
+  keys: source.fields.filter(isKey),
+  values: source.fields.filter((field) => !field.type),
+  isBare: hasBareValues(source),
+}));
 
 export const hasBareValues = ({ fields, statement }: Source): boolean =>
   fields.filter((field) => !field.type).length === 1 && /WRAP_SINGLE_VALUE\s*=\s*'?false/i.test(statement);
@@ -78,16 +96,15 @@ export const hasBareValues = ({ fields, statement }: Source): boolean =>
 function decodeValue(source: Source, bytes: Buffer | null): Row | undefined {
   const json = bytes && parseExactly(bytes.toString());
   if (json === null) return undefined;
-  const columns = source.fields.filter((field) => !field.type);
-  const bare = columns.length === 1 && hasBareValues(source);
-  return toStruct(columns, bare ? { [columns[0]?.name ?? '']: json } : json);
+  const { values, isBare } = layoutOf(source);
+  return toStruct(values, isBare ? { [values[0]?.name ?? '']: json } : json);
 }
 
-function decodeKey({ fields, keyFormat }: Source, bytes: Buffer | null): Row {
-  const keys = fields.filter(isKey);
+function decodeKey(source: Source, bytes: Buffer | null): Row {
+  const { keys } = layoutOf(source);
   const [first] = keys;
   if (!first || !bytes) return toStruct(keys, {});
-  if (keyFormat === 'KAFKA') return { [first.name]: readKafkaKey(first.schema.type, bytes) };
+  if (source.keyFormat === 'KAFKA') return { [first.name]: readKafkaKey(first.schema.type, bytes) };
   return toStruct(keys, parseExactly(keys.length === 1 ? `{${JSON.stringify(first.name)}:${bytes}}` : `${bytes}`));
 }
 
@@ -99,18 +116,27 @@ function readKafkaKey(type: string, bytes: Buffer): Value {
   return coerce({ type }, String(type === 'INTEGER' ? bytes.readInt32BE() : bytes.readBigInt64BE()));
 }
 
-/** A field with the exact name wins over one in another letter case. */
+/** A producer spells a field in one way, so this is reached only if its names are data. */
+const MOST_SPELLINGS = 1000;
+
+const readerOf = remembered((fields: readonly Field[]) => ({
+  empty: Object.fromEntries(fields.map(({ name }) => [name, null])),
+  bySpelling: new Map<string, Field[]>(),
+}));
+
+/** A field with the exact name wins over one in another letter case, and of several of those the last does. */
 function toStruct(fields: readonly Field[], json: unknown): Row {
   if (!isObject(json)) throw new TypeError('Not an object.');
-  let upper: Map<string, unknown> | undefined;
-  const row: Row = {};
-  for (const { name, schema } of fields) {
-    if (Object.hasOwn(json, name)) {
-      row[name] = coerce(schema, json[name]);
-    } else {
-      upper ??= new Map(Object.entries(json).map(([field, value]) => [field.toUpperCase(), value]));
-      row[name] = coerce(schema, upper.get(name));
+  const { empty, bySpelling } = readerOf(fields);
+  const row: Row = { ...empty };
+  for (const spelling in json) {
+    let named = bySpelling.get(spelling);
+    if (!named) {
+      named = fields.filter(({ name }) => name === spelling || name === spelling.toUpperCase());
+      if (bySpelling.size < MOST_SPELLINGS) bySpelling.set(spelling, named);
     }
+    for (const { name, schema } of named)
+      if (name === spelling || !Object.hasOwn(json, name)) row[name] = coerce(schema, json[spelling]);
   }
   return row;
 }
@@ -120,6 +146,11 @@ function coerce({ type, fields, memberSchema }: FieldType, json: unknown): Value
   if (json === null || json === undefined) return null;
   if (fields) return toStruct(fields, json);
   if (type === 'STRING') return typeof json === 'object' ? JSON.stringify(json) : String(json);
+  if (
+    typeof json === 'number' &&
+    (type === 'BIGINT' ? Number.isSafeInteger(json) : (json | 0) === json && type === 'INTEGER')
+  )
+    return json;
   if (type === 'BOOLEAN' && typeof json === 'boolean') return json;
   if (type === 'ARRAY' && memberSchema && Array.isArray(json)) return json.map((item) => coerce(memberSchema, item));
   if (type === 'MAP' && memberSchema && isObject(json)) {

@@ -1,5 +1,5 @@
 import type { Job } from '../../common/job.js';
-import type { Engine, EngineContext } from '../engine.js';
+import type { Engine, EngineContext, Filling } from '../engine.js';
 import { Barrier } from './barrier.js';
 import { CATALOG_LIFE_MS, Cluster } from './cluster.js';
 import { fillStore } from './fill-store.js';
@@ -20,7 +20,7 @@ export async function openKsqldbEngine(context: EngineContext): Promise<Engine> 
   const migrations = new KsqldbMigrations(cluster);
   const settle = async (): Promise<void> => barrier.finished((await cluster.catalog(CATALOG_LIFE_MS)).queries, signal);
   const jobs: Job[] = [];
-  let filling: Job | undefined;
+  let filling: Filling | undefined;
 
   // Each topic's publications keep their order, and a replay that waits for ksqlDB holds up no other topic.
   const lastPublished = new Map<string, Promise<unknown>>();
@@ -48,8 +48,8 @@ export async function openKsqldbEngine(context: EngineContext): Promise<Engine> 
       return sources.flatMap(({ type, topic }) => (type === 'STREAM' ? topic : []));
     },
     handOver: (handover) => handOver(cluster, settle, handover),
-    fillStore() {
-      filling ??= fillStore(cluster, barrier, store);
+    fillStore(options = {}) {
+      filling ??= fillStore(cluster, barrier, store, options);
       return filling;
     },
     async beginInput() {

@@ -1,24 +1,28 @@
 import type { Log } from '../../common/monitor.js';
-import type { KafkaRecord, PartitionBatch, PartitionRange, Position } from '../../kafka/driver.js';
-import type { Correction } from '../../post/post.js';
+import type { PartitionBatch, PartitionRange, Position } from '../../kafka/driver.js';
+import { type Correction, DEFAULT_NETWORK } from '../../post/post.js';
 import { RAW_TOPIC } from '../../post/topics.js';
 import { recordCorrections } from '../../store/corrections.js';
 import { readPosition, savePosition } from '../../store/positions.js';
-import {
-  lastFinalEnd,
-  listRelations,
-  type RelationProgress,
-  registerRelation,
-  saveProgress,
-} from '../../store/relations.js';
-import { markSeen } from '../../store/seen.js';
+import { lastFinalEnd, listRelations, type RelationProgress, saveProgress } from '../../store/relations.js';
+import { findNew, keysOf, markSeen } from '../../store/seen.js';
 import type { Session } from '../../store/session.js';
 import type { Store } from '../../store/store.js';
 import type { Source } from './catalog.js';
-import { copyRecords, createCopy, dropCopy, toRelation } from './copied-relation.js';
+import {
+  appendRows,
+  createCopy,
+  decodeRows,
+  dropCopy,
+  keepCopy,
+  replaceRows,
+  type StreamRow,
+  toRelation,
+} from './copied-relation.js';
+import type { Holding } from './folder.js';
+import { type Skip, trimStreams } from './newest-rows.js';
 import { NOTICE_TOPIC, readNotice, readTombstone } from './notices.js';
 import { lastWindowEnd } from './ordering.js';
-import { findUnseen } from './raw-records.js';
 
 const POSITION = 'engine:ksqldb:copy';
 /** The identity of a copy that has records which its topic no longer has. */
@@ -42,20 +46,19 @@ export type TopicRanges = ReadonlyMap<string, readonly PartitionRange[]>;
 export class StoreCopy {
   private sources: readonly Source[] = [];
   private position: CopyPosition = { version: 1, relations: {}, notices: {}, endedAt: null };
+  private trimmedAt: CopyPosition | undefined;
 
   constructor(
     private readonly store: Store,
     private readonly log: Log,
   ) {}
 
-  get topics(): string[] {
-    return [...new Set([...this.sources.map(({ topic }) => topic), NOTICE_TOPIC])];
-  }
-
   /** Makes the store's relations match the server's. */
-  async follow(sources: readonly Source[], ranges: TopicRanges): Promise<void> {
+  async follow(sources: readonly Source[], ranges: TopicRanges, { keepRows, sinkGroup }: Holding): Promise<void> {
     await this.change(async (transaction, position) => {
       const existing = await listRelations(transaction);
+      const keptFromOf = (source: Source): number | undefined =>
+        existing.find(({ name }) => name === source.name)?.keptFrom;
       const kept: CopyPosition['relations'] = {};
       for (const source of sources) {
         const saved = position.relations[source.name];
@@ -63,11 +66,14 @@ export class StoreCopy {
         const sameTopic = ranges
           .get(source.topic)
           ?.every(({ partition, end }) => (saved?.offsets[partition] ?? 0) <= end);
-        if (saved?.identity === identityOf(source) && sameTopic) kept[source.name] = saved;
+        const lacksRows = keepRows === undefined && keptFromOf(source) !== undefined;
+        if (saved?.identity === identityOf(source) && sameTopic && !lacksRows) kept[source.name] = saved;
       }
       for (const relation of existing) if (!kept[relation.name]) await dropCopy(transaction, relation);
       for (const source of sources) {
-        await (kept[source.name] ? registerRelation : createCopy)(transaction, toRelation(source));
+        const relation = { ...toRelation(source), ...(sinkGroup !== undefined && { isShare: true as const }) };
+        if (kept[source.name]) await keepCopy(transaction, { ...relation, keptFrom: keptFromOf(source) });
+        else await createCopy(transaction, relation);
         kept[source.name] ??= { identity: identityOf(source), offsets: {} };
       }
       position.relations = kept;
@@ -91,12 +97,22 @@ export class StoreCopy {
     );
   }
 
-  /** How many offsets there are between the copy and the ends of these ranges. */
-  lag(ranges: TopicRanges): number {
-    return this.positions(ranges).reduce(
-      (sum, { topic, partition, next }) => sum + Math.max((ranges.get(topic)?.[partition]?.end ?? 0) - next, 0),
-      0,
-    );
+  /** Leaves the streams of these topics at most `keepRows` rows each, and passes over records as `skips` say. */
+  async trim(topics: readonly string[], keepRows: number, skips: readonly Skip[] = []): Promise<void> {
+    // A write wakes every job and panel.
+    if (this.position === this.trimmedAt && skips.length === 0) return;
+    const streams = this.sources.filter(({ topic }) => topics.includes(topic));
+    await this.change(async (transaction, position) => {
+      this.trimmedAt = position;
+      const passed = skips.flatMap(({ positions }) => positions.map((to) => ({ ...to, records: [] })));
+      for (const { name, topic } of streams) advance(position.relations[name]?.offsets ?? {}, topic, passed);
+      await trimStreams(
+        transaction,
+        streams.map(({ name }) => name),
+        keepRows,
+        skips,
+      );
+    });
   }
 
   write(batches: readonly PartitionBatch[]): Promise<void> {
@@ -105,16 +121,22 @@ export class StoreCopy {
       const progress = new Map<string, RelationProgress>();
       for (const before of await listRelations(transaction)) {
         const source = this.sources.find(({ name }) => name === before.name);
-        const offsets = position.relations[before.name]?.offsets;
-        const records = source && offsets ? advance(offsets, source.topic, batches) : [];
-        if (!source || records.length === 0) continue;
-        progress.set(source.name, await copyRecords(transaction, source, records, before));
+        const saved = position.relations[before.name];
+        if (!source || !saved) continue;
+        const fresh = advance(saved.offsets, source.topic, batches);
+        const records = fresh.flatMap((batch) => batch.records);
+        if (records.length === 0) continue;
+        if (source.type === 'TABLE') {
+          progress.set(source.name, await replaceRows(transaction, source, records, before));
+          continue;
+        }
+        const rows = fresh.flatMap((batch) => decodeRows(source, before, batch));
+        progress.set(source.name, await appendRows(transaction, source, rows, before));
         if (source.topic !== RAW_TOPIC) continue;
-        // Another process may have taken these posts in, and deletions look for them here.
-        await markSeen(transaction, (await findUnseen(this.store, source, records)).unseen);
+        await this.markPosts(transaction, rows);
         for (const deletion of records.map(readTombstone)) if (deletion) corrections.push(deletion);
       }
-      for (const record of advance(position.notices, NOTICE_TOPIC, batches)) {
+      for (const record of advance(position.notices, NOTICE_TOPIC, batches).flatMap(({ records }) => records)) {
         const notice = readNotice(record);
         if (!notice) this.log.warn(`Record ${record.offset} of ${NOTICE_TOPIC} is not one that this Warble can read.`);
         else if (notice.kind === 'end') position.endedAt = notice.time;
@@ -158,6 +180,18 @@ export class StoreCopy {
     return Object.values(this.position.relations).some(({ identity }) => identity === OUTDATED);
   }
 
+  /** Another process may have taken these posts in, and deletions look for them here. */
+  private async markPosts(transaction: Session, rows: readonly StreamRow[]): Promise<void> {
+    const posts = rows.map(({ ID, NETWORK, ROWTIME }) => ({
+      network: String(NETWORK ?? DEFAULT_NETWORK),
+      id: String(ID),
+      time: ROWTIME,
+    }));
+    const keys = keysOf(posts);
+    const fresh = new Set(await findNew(this.store, keys));
+    await markSeen(transaction, fresh.size === posts.length ? keys : keysOf(posts.filter((_, at) => fresh.has(at))));
+  }
+
   private outdate({ relations }: CopyPosition, topic: string): void {
     for (const source of this.sources) {
       const saved = relations[source.name];
@@ -182,18 +216,17 @@ export class StoreCopy {
 
 /** The id of the query that made a relation changes when it is dropped and made again. */
 function identityOf(source: Source): string {
-  const { kind, topic, columns, window } = toRelation(source);
-  const creator = source.writers.find(({ id }) => !id.startsWith('INSERTQUERY'));
-  return JSON.stringify([kind, topic, columns, window, creator?.id]);
+  const { kind, topic, columns, window, queryId } = toRelation(source);
+  return JSON.stringify([kind, topic, columns, window, queryId]);
 }
 
 /** The records of `topic` that are past `offsets`, which it moves on. */
-function advance(offsets: Offsets, topic: string, batches: readonly PartitionBatch[]): KafkaRecord[] {
+function advance(offsets: Offsets, topic: string, batches: readonly PartitionBatch[]): PartitionBatch[] {
   return batches
     .filter((batch) => batch.topic === topic)
-    .flatMap(({ partition, records, next }) => {
-      const from = offsets[partition] ?? 0;
-      offsets[partition] = Math.max(from, next);
-      return records.filter(({ offset }) => offset >= from);
+    .map((batch) => {
+      const from = offsets[batch.partition] ?? 0;
+      offsets[batch.partition] = Math.max(from, batch.next);
+      return { ...batch, records: batch.records.filter(({ offset }) => offset >= from) };
     });
 }

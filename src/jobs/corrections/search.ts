@@ -47,8 +47,9 @@ export async function search(session: Session, store: Store, round: Round): Prom
   const context = { ...round, session, store, raw };
   const newRows = await describeNewRows(context);
   const pairings = [...(await pairNewCorrections(context)), ...(await pairNewPosts(context, newRows))];
-  if (pairings.length > 0) {
-    const matches = pairings.flatMap((pairing) => matchesOf(raw, pairing));
+  const matches = pairings.flatMap((pairing) => matchesOf(raw, pairing));
+  if (raw.isShare && round.to.corrections > round.from.corrections) matches.push(erasedElsewhere(round));
+  if (matches.length > 0) {
     const posts = await session.rows<StoredPost & { isDeleted: boolean; offsets: number[] }>(`
       SELECT network, id, min(time) AS time, bool_or(kind LIKE 'delete%') AS isDeleted, list(_offset) AS offsets,
         arg_max(text, _offset) FILTER (kind = 'edit') AS text, arg_max(text, _offset) FILTER (kind = 'name') AS author
@@ -80,6 +81,12 @@ function matchesOf(raw: Relation, { rows, corrections }: Pairing): string[] {
         FROM ${rows} r JOIN ${corrections} c ON ${condition} AND c.network = ${networkSql(raw)}`,
     );
 }
+
+/** The posts that other members of a sink group had, and have erased. */
+const erasedElsewhere = ({ from, to }: Round): string => `
+  SELECT network, subject AS id, until AS time, kind, text, _offset FROM warble.corrections c
+  WHERE _offset BETWEEN ${from.corrections + 1} AND ${to.corrections} AND kind = 'delete' AND until IS NOT NULL
+    AND NOT EXISTS (FROM warble.erased e WHERE e.id = c.subject AND e.network = c.network)`;
 
 function authorSql({ columns }: Relation): string | undefined {
   const hasAuthor = columns.some(({ name, type }) => name === 'USER' && /^STRUCT\((.*, )?"?ID"? /.test(type));

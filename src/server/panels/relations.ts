@@ -50,12 +50,12 @@ export async function readPipeline(scope: PanelScope): Promise<ResultOf<'pipelin
   const { relations } = scope.catalog;
   const topics = relations.map(({ topic }) => topic);
   const steps = [];
-  for (const { name, kind, topic, window, sources, sql } of relations) {
+  for (const { name, kind, topic, window, sources, sql, keptFrom } of relations) {
     const [{ rows = 0 } = {}] = await scope.rows<{ rows: number }>(`SELECT count(*) AS rows FROM ${logName(name)}`);
     const writer = JOBS.get(topic);
     const source = relations.find((other) => other.topic === writer?.reads(topics));
     const job = writer && source ? { name: writer.name, source: source.name } : null;
-    steps.push({ name, kind, topic, window: window ?? null, sources, job, sql, rows });
+    steps.push({ name, kind, topic, window: window ?? null, sources, job, sql, rows, keptFrom });
   }
   return { relations: steps };
 }

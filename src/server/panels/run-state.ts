@@ -1,12 +1,36 @@
 import type { ResultOf } from '../../api/panels.js';
 import type { Monitor } from '../../common/monitor.js';
-import { MINUTE, SECOND } from '../../common/time.js';
+import { HOUR, MINUTE, SECOND } from '../../common/time.js';
 import type { StoreOutline } from '../store-outline.js';
 import { describeSelection } from './selection.js';
 
 const RATE_PERIOD = 10 * SECOND;
 /** Live input whose newest post is older than this is catching up, or has gone quiet. */
 const RECENT = 5 * MINUTE;
+
+function listTroubles({ parts, queries, checks, disk }: Monitor): string[] {
+  const ofParts = parts
+    .filter(({ state }) => state === 'retrying' || state === 'failed')
+    .map(({ kind, name, state }) => `The ${kind} ${name} ${state === 'failed' ? 'has failed' : 'is retrying'}.`);
+  const naming = (lead: string, found: readonly { relation: string }[]): string[] =>
+    found.length > 0 ? [`${lead} ${found.map(({ relation }) => relation.toLowerCase()).join(', ')}.`] : [];
+  return [
+    ...ofParts,
+    ...naming(
+      'ksqlDB has paused',
+      queries.filter(({ state }) => state === 'paused'),
+    ),
+    ...naming(
+      'ksqlDB fails to run',
+      queries.filter(({ state }) => state === 'error'),
+    ),
+    ...naming(
+      'Rows are missing from',
+      checks.filter(({ lostAt }) => lostAt !== null && Date.now() - lostAt < HOUR),
+    ),
+    ...(disk?.warning ? [disk.warning] : []),
+  ];
+}
 
 /** Describes the run from the monitor and the catalog alone, so that asking every second costs no query. */
 export class RunState {
@@ -27,10 +51,7 @@ export class RunState {
   }
 
   status({ extent, relations }: StoreOutline): ResultOf<'status'> {
-    const { input, progress, parts, disk } = this.monitor;
-    const troubles = parts
-      .filter(({ state }) => state === 'retrying' || state === 'failed')
-      .map(({ kind, name, state }) => `The ${kind} ${name} ${state === 'failed' ? 'has failed' : 'is retrying'}.`);
+    const { input, progress, parts } = this.monitor;
     const isWaiting = !extent || (input === 'live' && Date.now() - extent.main.last > RECENT);
     return {
       engine: this.engine,
@@ -41,7 +62,7 @@ export class RunState {
       first: extent?.main.first ?? null,
       now: extent?.main.last ?? null,
       selection: describeSelection(relations),
-      troubles: disk?.warning ? [...troubles, disk.warning] : troubles,
+      troubles: listTroubles(this.monitor),
       notices: parts
         .filter(({ kind, detail }) => isWaiting && kind === 'source' && detail)
         .map(({ name, detail }) => `${name}: ${detail}`),
@@ -50,10 +71,14 @@ export class RunState {
   }
 
   health({ extent, relations }: StoreOutline): ResultOf<'health'> {
-    const { startedAt, counts, parts, input, disk } = this.monitor;
+    const { startedAt, counts, parts, input, disk, queries, checks } = this.monitor;
     this.collect();
     const seconds = Math.min(Math.max(Date.now() - startedAt, SECOND), RATE_PERIOD) / SECOND;
     const lately = this.recent.reduce((sum, { posts }) => sum + posts, 0);
+    const checkOf = (name: string): ResultOf<'health'>['tables'][number]['check'] => {
+      const check = checks.find(({ relation }) => relation === name);
+      return check ? { unit: check.unit, expected: check.expected, counted: check.counted } : null;
+    };
     return {
       startedAt,
       counts,
@@ -62,9 +87,16 @@ export class RunState {
       memoryBytes: process.memoryUsage.rss(),
       disk,
       parts,
+      queries: [...queries],
       tables: relations
         .filter(({ window }) => window)
-        .map(({ name, streamTime, closedThrough, late }) => ({ name, streamTime, closedThrough, late })),
+        .map(({ name, streamTime, closedThrough, late }) => ({
+          name,
+          streamTime,
+          closedThrough,
+          late,
+          check: checkOf(name),
+        })),
     };
   }
 

@@ -17,7 +17,10 @@ function metric(name: string, help: string, samples: Sample[]): string {
   return `# HELP ${name} ${help}\n# TYPE ${name} ${name.endsWith('_total') ? 'counter' : 'gauge'}\n${lines.join('')}`;
 }
 
-async function renderMetrics(store: Store, { counts, parts, startedAt, disk }: Monitor): Promise<string> {
+async function renderMetrics(
+  store: Store,
+  { counts, parts, startedAt, disk, queries, checks }: Monitor,
+): Promise<string> {
   const relations = await store.read(listRelations);
   const { user, system } = process.cpuUsage();
   const one = (value: Sample[1]): Sample[] => [[{}, value]];
@@ -37,6 +40,31 @@ async function renderMetrics(store: Store, { counts, parts, startedAt, disk }: M
       'warble_stream_time_seconds',
       'The time of the newest row.',
       relations.map(({ name, streamTime }) => [{ relation: name }, streamTime && streamTime / SECOND]),
+    ),
+    metric(
+      'warble_stream_kept_from_seconds',
+      'The time before which --keep-rows has left out the rows of a stream.',
+      relations.map(({ name, keptFrom }) => [{ relation: name }, keptFrom && keptFrom / SECOND]),
+    ),
+    metric(
+      'warble_table_expected',
+      "What a table on ksqlDB should have counted, of its input's rows that were checked.",
+      checks.map(({ relation, unit, expected }) => [{ relation, unit }, expected]),
+    ),
+    metric(
+      'warble_table_counted',
+      'How much of that it has counted.',
+      checks.map(({ relation, unit, counted }) => [{ relation, unit }, counted]),
+    ),
+    metric(
+      'warble_query_up',
+      "0 while one of ksqlDB's queries is paused or has failed, or ksqlDB does not answer.",
+      queries.map(({ id, relation, state }) => [{ relation, query: id }, state === 'running' ? 1 : 0]),
+    ),
+    metric(
+      'warble_query_lag_records',
+      "Records that one of ksqlDB's queries has yet to read.",
+      queries.map(({ id, relation, lag }) => [{ relation, query: id }, lag]),
     ),
     metric(
       'warble_part_up',
@@ -60,11 +88,15 @@ async function renderMetrics(store: Store, { counts, parts, startedAt, disk }: M
 
 /** The routes for machines, which every role serves. */
 export function addProbeRoutes(app: FastifyInstance, store: Store, monitor: Monitor): void {
-  const health = { summary: '`ok`, `degraded` while a part retries, or `failed` with status 503', security: [] };
+  const health = {
+    summary: '`ok`, `degraded` while a part retries or a query does not run, or `failed` with status 503',
+    security: [],
+  };
   app.get('/healthz', { schema: health }, (_request, reply) => {
     const states = monitor.parts.map(({ state }) => state);
     if (states.includes('failed')) return reply.code(503).send({ status: 'failed' });
-    return { status: states.includes('retrying') ? 'degraded' : 'ok' };
+    const isDegraded = states.includes('retrying') || monitor.queries.some(({ state }) => state !== 'running');
+    return { status: isDegraded ? 'degraded' : 'ok' };
   });
   app.get('/metrics', { schema: { summary: "Metrics in Prometheus's text format" } }, async (_request, reply) =>
     reply.type('text/plain; version=0.0.4; charset=utf-8').send(await renderMetrics(store, monitor)),

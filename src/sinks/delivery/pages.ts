@@ -71,24 +71,27 @@ async function readStream(
   if (!span?.last) return undefined;
   const all = await listRelations(session);
   const during = keepsPostTimes(relation, all) ? ` AND c.time BETWEEN ${span.earliest} AND ${span.latest}` : '';
-  // A post's rows share their time, and the first of them may have been on an earlier page.
+  // A post's rows share their time, and the first of them may have been on an earlier page, or in another store.
+  const number = relation.isShare
+    ? "coalesce(_record, '1')"
+    : '(row_number() OVER (PARTITION BY _post, ROWTIME ORDER BY _offset))::VARCHAR';
   const found = await select(
     session,
     `WITH page AS (
        SELECT ${columnList(relation)}, _post, _offset FROM ${log} r WHERE ${due} AND _offset <= ${span.last}
        AND NOT EXISTS (FROM warble.erased c WHERE ${isPostOf(relation, all)}${during})
      ), numbered AS (
-       SELECT _offset, row_number() OVER (PARTITION BY _post, ROWTIME ORDER BY _offset) AS _number FROM ${log}
+       SELECT _offset, ${number} AS _number FROM ${log}
        WHERE ROWTIME BETWEEN ${span.earliest} AND ${span.latest} AND _offset <= ${span.last}
          AND ROWTIME IN (SELECT ROWTIME FROM page))
      SELECT ${columnList(relation)}, _post, _number FROM page JOIN numbered USING (_offset) ORDER BY _offset`,
   );
   const rows = found.map((columns): SinkRow => {
     const values = toRow(columns, fields);
-    const [origin, number] = columns.slice(fields.length);
+    const [origin, suffix] = columns.slice(fields.length);
     const post = typeof origin === 'string' ? origin : null;
     const time = Number(values.rowtime);
-    return { id: post !== null && number === 1n ? post : `${post ?? time}#${number}`, post, time, values };
+    return { id: post !== null && suffix === '1' ? post : `${post ?? time}#${suffix}`, post, time, values };
   });
   return { rows, mark: { offset: span.last, through: 0 }, more: span.last < relation.lastOffset };
 }

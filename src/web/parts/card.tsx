@@ -8,6 +8,8 @@ import { savedReport } from '../state/saved-report.js';
 import { ExportMenu, type Exports } from './export-menu.js';
 import { Link } from './link.js';
 
+type Basis = Range & { relations?: string[]; postsFrom?: number; postsTo?: number };
+
 interface Props {
   title: string;
   note?: ComponentChildren;
@@ -25,7 +27,7 @@ export function Card({ title, note, class: name = '', panel, empty, actions, exp
   const heading = useId();
   const root = useRef<HTMLElement>(null);
   const isReady = !panel || panel.data !== undefined;
-  const { relations, ...range } = (panel?.data ?? {}) as Range & { relations?: string[] };
+  const { relations, postsFrom, postsTo, ...range } = (panel?.data ?? {}) as Basis;
   const basis = relations && `From ${relations.join(', ').toLowerCase()}: ${dateRange(range)} ${zoneName()}`;
   return (
     <section class={`card ${name}`} aria-labelledby={heading} aria-busy={panel?.loading} ref={root} data-basis={basis}>
@@ -47,6 +49,12 @@ export function Card({ title, note, class: name = '', panel, empty, actions, exp
       </header>
       <div class="card-body">
         {panel?.error && <p class="empty">{panel.error}</p>}
+        {postsFrom !== undefined && (
+          <p class="notice is-warning">
+            Incomplete: this page holds only the posts of {dateRange({ from: postsFrom, to: postsTo ?? postsFrom })}{' '}
+            {zoneName()}.
+          </p>
+        )}
         {!isReady && !panel?.error && <p class="empty">Loading…</p>}
         {isReady && (empty ? <Nothing lack={empty} range={basis ? range : undefined} /> : children)}
       </div>

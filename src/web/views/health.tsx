@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import type { ResultOf } from '../../api/panels.js';
 import { stepName } from '../charts/pipeline-graph.js';
-import { byteSize, capitalised, counted, duration, moment, whole } from '../format.js';
+import { byteSize, capitalised, counted, duration, moment, whole, zoneName } from '../format.js';
 import { Card } from '../parts/card.js';
 import { Link } from '../parts/link.js';
 import { Scroller } from '../parts/scroller.js';
@@ -10,7 +10,14 @@ import { usePanel, useStatus } from '../state/live.js';
 type Health = ResultOf<'health'>;
 
 const KINDS = ['source', 'engine', 'job', 'sink'];
-const DOTS: Record<string, string> = { running: 'good', starting: 'busy', retrying: 'trouble', failed: 'bad' };
+const DOTS: Record<string, string> = {
+  running: 'good',
+  starting: 'busy',
+  retrying: 'trouble',
+  paused: 'trouble',
+  failed: 'bad',
+  error: 'bad',
+};
 
 function diskFigures({ folderBytes, freeBytes, bytesPerDay, daysLeft }: NonNullable<Health['disk']>): string[][] {
   return [
@@ -59,16 +66,63 @@ function finalThrough({ closedThrough, streamTime }: Health['tables'][number]): 
   return closedThrough > streamTime ? 'All are final' : moment(closedThrough);
 }
 
+function Counted({ check }: Pick<Health['tables'][number], 'check'>): JSX.Element {
+  if (!check) return <span class="muted">Not checked</span>;
+  const { unit, counted: found, expected } = check;
+  const groups = unit === 'groups' ? ' groups' : '';
+  if (found === expected) return <>All {whole(expected) + groups}</>;
+  return (
+    <strong>
+      <span class="dot trouble" /> {whole(found)} of {whole(expected) + groups}
+    </strong>
+  );
+}
+
+function Queries({ queries }: Pick<Health, 'queries'>): JSX.Element {
+  return (
+    <Scroller label="List of queries">
+      <table>
+        <thead>
+          <tr>
+            <th scope="col">Query of</th>
+            <th scope="col">State</th>
+            <th scope="col" class="number">
+              Records behind
+            </th>
+          </tr>
+        </thead>
+        <tbody>
+          {queries.map(({ id, relation, state, lag }) => (
+            <tr key={id}>
+              <th scope="row" title={id}>
+                <Link to={{ view: 'pipeline', relation }}>{stepName(relation)}</Link>
+              </th>
+              <td class="state">
+                <span class={`dot ${DOTS[state] ?? 'still'}`} /> {capitalised(state)}
+              </td>
+              <td class="number">{whole(lag)}</td>
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </Scroller>
+  );
+}
+
 export function HealthView(): JSX.Element {
   const panel = usePanel('health', {});
   const status = useStatus();
-  const { parts = [], tables = [] } = panel.data ?? {};
+  const { parts = [], tables = [], queries = [] } = panel.data ?? {};
+  const isCluster = status?.engine === 'ksqldb';
   return (
     <div class="view health-view">
       <Card
         title="This run"
         class="this-run"
-        note={status && `On the ${status.engine} engine, with ${counted(status.posts, 'post')} in the store`}
+        note={
+          status &&
+          `On the ${status.engine} engine, with ${counted(status.posts, 'post')}${isCluster ? '' : ' in the store'}`
+        }
         panel={panel}
         actions={
           <>
@@ -115,15 +169,23 @@ export function HealthView(): JSX.Element {
           </table>
         </Scroller>
       </Card>
-      <Card title="Windows" note="A late row came after its window was final. Its post is still stored" panel={panel}>
+      <Card
+        title="Windows"
+        note={
+          isCluster
+            ? 'Each table is counted again from the rows of its input that this page has held'
+            : 'A late row came after its window was final. Its post is still stored'
+        }
+        panel={panel}
+      >
         <Scroller label="List of tables">
           <table>
             <thead>
               <tr>
                 <th scope="col">Table</th>
-                <th scope="col">Final through (UTC)</th>
+                <th scope="col">Final through ({zoneName()})</th>
                 <th scope="col" class="number">
-                  Late rows
+                  {isCluster ? 'Rows counted' : 'Late rows'}
                 </th>
               </tr>
             </thead>
@@ -134,15 +196,18 @@ export function HealthView(): JSX.Element {
                     <Link to={{ view: 'pipeline', relation: table.name }}>{stepName(table.name)}</Link>
                   </th>
                   <td class="muted">{finalThrough(table)}</td>
-                  <td class="number">
-                    {table.late === null ? <span class="muted">Not counted</span> : whole(table.late)}
-                  </td>
+                  <td class="number">{table.late === null ? <Counted check={table.check} /> : whole(table.late)}</td>
                 </tr>
               ))}
             </tbody>
           </table>
         </Scroller>
       </Card>
+      {queries.length > 0 && (
+        <Card title="ksqlDB" note="What each query has yet to read" panel={panel}>
+          <Queries queries={queries} />
+        </Card>
+      )}
     </div>
   );
 }

@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { describeStep, PipelineGraph, type Step, stepName } from '../charts/pipeline-graph.js';
 import { TimeChart } from '../charts/time-chart.js';
-import { capitalised, counted, whole } from '../format.js';
+import { capitalised, counted, moment, whole } from '../format.js';
 import { Card, Legend } from '../parts/card.js';
 import { DataGrid } from '../parts/data-grid.js';
 import { Link } from '../parts/link.js';
@@ -79,7 +79,7 @@ export function PipelineView(): JSX.Element {
           <Card
             title={stepName(step.name)}
             class="definition"
-            note={`${capitalised(describeStep(step))}. Topic ${step.topic}`}
+            note={`${capitalised(describeStep(step))}. Topic ${step.topic}${step.keptFrom ? `. This page holds its rows from ${moment(step.keptFrom)}` : ''}`}
             actions={
               <Link class="button" to={{ view: 'sql', sql: `SELECT *\nFROM ${quoted}\nLIMIT 100` }}>
                 Query

@@ -1,5 +1,11 @@
 import { describe, expect, test } from 'vitest';
-import { copyRecords, createCopy, toRelation } from '../../../src/engines/ksqldb/copied-relation.js';
+import {
+  appendRows,
+  createCopy,
+  decodeRows,
+  replaceRows,
+  toRelation,
+} from '../../../src/engines/ksqldb/copied-relation.js';
 import { decodeStreamRecord, decodeTableRecord, whyUnreadable } from '../../../src/engines/ksqldb/decode.js';
 import { readNotice, readTombstone } from '../../../src/engines/ksqldb/notices.js';
 import { Store } from '../../../src/store/store.js';
@@ -68,7 +74,12 @@ async function copied(source, batches, sql) {
     await store.write(async (transaction) => {
       await createCopy(transaction, toRelation(source));
       let progress = { lastOffset: 0, streamTime: null, closedThrough: null, late: null };
-      for (const records of batches) progress = await copyRecords(transaction, source, records, progress);
+      for (const records of batches) {
+        const before = { ...toRelation(source), ...progress };
+        progress = await (source.type === 'TABLE'
+          ? replaceRows(transaction, source, records, before)
+          : appendRows(transaction, source, decodeRows(source, before, { partition: 0, records }), before));
+      }
     });
     return (await store.rows(sql)).map(Object.values);
   } finally {
@@ -142,7 +153,7 @@ test('the copy of a session table follows sessions as they grow and merge', asyn
     await createCopy(transaction, toRelation(table));
     // The deletion of the earlier session comes from another partition, and so may come last.
     for (const change of [session(1, 1, '{"CT":1}'), session(1, 9, '{"CT":2}'), session(1, 1, null)])
-      await copyRecords(transaction, table, [change], { lastOffset: 0, streamTime: null });
+      await replaceRows(transaction, table, [change], { lastOffset: 0, streamTime: null });
   });
   expect(await store.rows('FROM a')).toEqual([{ WINDOWSTART: 1, WINDOWEND: 9, K: 'ann', CT: 2 }]);
   await store.close();
