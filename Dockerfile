@@ -24,6 +24,10 @@ RUN echo '{"private": true}' > package.json && npm install --no-audit $CLIENTS
 FROM ${NODE_IMAGE}
 COPY --from=build /opt/warble /opt/warble
 COPY --from=clients /opt/clients /opt/clients
+# Node has root certificates of its own. Confluent's Kafka client needs the system's, which the slim image lacks.
+RUN apt-get update \
+    && apt-get install --yes --no-install-recommends ca-certificates \
+    && rm -rf /var/lib/apt/lists/*
 RUN ln -s /opt/warble/dist/cli/main.js /usr/local/bin/warble \
     && install -d -o node -g node /data /project
 ENV NODE_ENV=production \

@@ -82,6 +82,12 @@ services:
       KSQL_KSQL_STREAMS_STATE_DIR: /var/lib/kafka-streams
       # For each query. The default of 4 is for larger machines.
       KSQL_KSQL_STREAMS_NUM_STREAM_THREADS: "1"
+      # Without it, a server that is killed counts its last records twice.
+      KSQL_KSQL_STREAMS_PROCESSING_GUARANTEE: exactly_once_v2
+      # At the default of ten seconds, a busy machine aborts transactions and does their work again.
+      KSQL_KSQL_STREAMS_PRODUCER_TRANSACTION_TIMEOUT_MS: "60000"
+      # The image writes to the processing log's topic only when it has this.
+      KSQL_LOG4J_PROCESSING_LOG_BROKERLIST: kafka:29092
       KSQL_KSQL_LOGGING_PROCESSING_TOPIC_AUTO_CREATE: "true"
       KSQL_KSQL_LOGGING_PROCESSING_TOPIC_REPLICATION_FACTOR: "1"
       KSQL_KSQL_LOGGING_PROCESSING_STREAM_AUTO_CREATE: "true"
@@ -153,6 +159,9 @@ services:
   page:
     <<: *warble
     command: [run, --role, page, --role, sinks]
+    environment:
+      <<: *warble-environment
+      WARBLE_KEEP_ROWS: ${WARBLE_KEEP_ROWS:-2000000}
     ports: ["127.0.0.1:${WARBLE_PORT:-3000}:3000"]
     volumes: [*ksql, *connectors, "page:/data"]
 

@@ -7,6 +7,7 @@ image:
   pullSecrets: []
 
 # Flags without their dashes, for the migration and every other part. A list repeats its flag.
+# Give your ksqlDB ksql.streams.processing.guarantee=exactly_once_v2, or a killed server counts some posts twice.
 cluster:
   kafka-brokers: kafka:9092
   ksqldb-url: http://ksqldb:8088
@@ -50,7 +51,8 @@ jobs:
     limits: { memory: 1Gi }
 
 page:
-  settings: {}
+  # The tables are whole. Filters search this many of the newest rows of each stream, and null keeps them all.
+  settings: { keep-rows: 2000000 }
   storage: 20Gi
   resources:
     requests: { cpu: 500m, memory: 1Gi }
@@ -67,6 +69,8 @@ page:
 
 # Runs when it has a sink. For example: { sink: ["cassandra:cassandra:9042/warble"] }
 sinks:
+  # More than one needs a `sink-group` among the settings, and sinks of streams only.
+  replicas: 1
   settings: {}
   storage: 20Gi
   resources:

@@ -21,6 +21,15 @@ test('with no settings, the file passes the schema and has the whole pipeline', 
   expect(services.ingest.environment).not.toHaveProperty('WARBLE_SOURCE');
 });
 
+test("ksqlDB counts exactly once and reaches its log's topic, and only the page is bounded", () => {
+  const { ksqldb, page, ingest } = project.services;
+  expect(ksqldb.environment).toMatchObject({
+    KSQL_KSQL_STREAMS_PROCESSING_GUARANTEE: 'exactly_once_v2',
+    KSQL_LOG4J_PROCESSING_LOG_BROKERLIST: ksqldb.environment.KSQL_BOOTSTRAP_SERVERS,
+  });
+  expect(page.environment).toEqual({ ...ingest.environment, WARBLE_KEEP_ROWS: '2000000' });
+});
+
 test('the same check refuses a misspelt key', async () => {
   const misspelt = readFileSync(packagePath('docker-compose.yml'), 'utf8').replace('start_period', 'start_periods');
   await expect(loadCompose({ file: tempFile('compose.yml', misspelt) })).rejects.toThrow(/start_periods/);

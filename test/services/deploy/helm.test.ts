@@ -105,6 +105,16 @@ test('settings reach their own part as they were written', async () => {
   );
 });
 
+test('the page is bounded, and replicas of sinks must be a group, with folders of its own', async () => {
+  const settings = { sink: ['kafka:out'] };
+  await expect(render({ sinks: { replicas: 3, settings } })).rejects.toThrow(/sink-group/);
+  const objects = await render({ sinks: { replicas: 3, settings: { ...settings, 'sink-group': 'out' } } });
+  expect(objects.find(({ metadata }) => metadata.name.endsWith('sinks')).spec.replicas).toBe(3);
+  expect(argsOf(objects, 'sinks')).toEqual(expect.arrayContaining(['--sink-group=out', '--data=/data/group-out']));
+  await expectAccepted(argsOf(objects, 'sinks'));
+  expect(argsOf(objects, 'page')).toEqual(expect.arrayContaining(['--keep-rows=2000000', '--data=/data']));
+});
+
 test("the longest release name leaves room for a StatefulSet's revision", async () => {
   for (const { metadata } of await render(EVERYTHING, 'r'.repeat(53)))
     expect(metadata.name.length).toBeLessThanOrEqual(52);

@@ -52,3 +52,8 @@ test('the image is not root, and Warble accepts its command and variables', asyn
   const variables = argumentsOf('ENV').flatMap((line) => line.split(/ +/).map((pair) => pair.split('=')));
   await expectAccepted(JSON.parse(argumentsOf('CMD')[0]), Object.fromEntries(variables));
 });
+
+test("the last stage installs the root certificates that Confluent's client needs", () => {
+  const lastStage = instructions.slice(instructions.findLastIndex((line) => line.startsWith('FROM ')));
+  expect(lastStage).toContainEqual(expect.stringMatching(/^RUN .*apt-get install .*ca-certificates/));
+});

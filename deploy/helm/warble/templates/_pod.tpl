@@ -42,7 +42,12 @@ spec:
         - --port=3000
         {{- end }}
         - --engine=ksqldb
+        {{- /* A folder cannot join or leave a sink group. */}}
+        {{- with get ($own.settings | default dict) "sink-group" }}
+        - {{ printf "--data=/data/group-%v" . | quote }}
+        {{- else }}
         - --data=/data
+        {{- end }}
         {{- if $values.sqlConfigMap }}
         - --ksql=/project/ksql
         {{- end }}

@@ -1,4 +1,7 @@
 {{- /* Each of these keeps positions in its data folder, which only one process can open. */ -}}
+{{- if and (gt (int .Values.sinks.replicas) 1) (not (get .Values.sinks.settings "sink-group")) }}
+{{- fail "Each replica of sinks would deliver every row. Set sinks.settings.sink-group, so that they share them." }}
+{{- end }}
 {{- $wanted := dict "ingest" .Values.ingest.enabled "page" true "sinks" .Values.sinks.settings.sink }}
 {{- range $name, $isWanted := $wanted }}
 {{- if $isWanted }}
@@ -9,7 +12,7 @@ kind: StatefulSet
 metadata:
   {{- include "warble.metadata" $part | nindent 2 }}
 spec:
-  replicas: 1
+  replicas: {{ (get $.Values $name).replicas | default 1 }}
   serviceName: {{ include "warble.name" $ }}-{{ $name }}
   # In the default order, a pod that never became ready would block the upgrade that mends it.
   podManagementPolicy: Parallel
