@@ -1,5 +1,6 @@
 import { type TSchema, type TUnsafe, Type } from '@sinclair/typebox';
 import { type FilterName, LAST_TIME, LONGEST_FILTER, PERIOD_NAMES } from './scope.js';
+import { LONGEST_SEARCH } from './search.js';
 
 export function oneOf<const Choice extends string>(choices: readonly Choice[], description?: string): TUnsafe<Choice> {
   return Type.Unsafe<Choice>({ type: 'string', enum: choices, ...(description && { description }) });
@@ -29,6 +30,8 @@ export const basis = {
 
 const filter = (description: string) =>
   Type.Optional(Type.String({ minLength: 1, maxLength: LONGEST_FILTER, description }));
+export const search = (description: string) =>
+  Type.Optional(Type.String({ minLength: 1, maxLength: LONGEST_SEARCH, description }));
 const bound = (description: string) => Type.Optional(Type.Integer({ minimum: 0, maximum: LAST_TIME, description }));
 
 export const periodParameters = {
@@ -51,6 +54,7 @@ const filterParameters = {
   author: filter('A screen name, with or without @'),
   phrase: filter('A word or phrase as `cloud` or `alerts` gives it. Retweets have none'),
   text: filter('Text that the post contains, in any letter case'),
+  search: search('Whole words, "phrases", word*, #tag, @name, from:, site: or link:, with AND, OR, NOT and brackets'),
 } satisfies Record<FilterName, TSchema>;
 
 export const scopeParameters = { ...periodParameters, ...filterParameters };

@@ -1,9 +1,10 @@
 import type { Static, TObject } from '@sinclair/typebox';
+import { ANALYSIS_PANELS } from './analysis-panels.js';
 import { POST_PANELS } from './post-panels.js';
 import { type GRID, RUN_PANELS } from './run-panels.js';
 
 /** Each of these is `GET /api/NAME`, and can be watched at `/api/live`. */
-export const PANELS = { ...POST_PANELS, ...RUN_PANELS };
+export const PANELS = { ...POST_PANELS, ...ANALYSIS_PANELS, ...RUN_PANELS };
 
 export type PanelName = keyof typeof PANELS;
 export type ParametersOf<Name extends PanelName> = Static<TObject<(typeof PANELS)[Name]['parameters']>>;

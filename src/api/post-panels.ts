@@ -15,20 +15,27 @@ import { STEPS } from './scope.js';
 
 const { Array: list, Boolean: flag, Number: number, Object: object, Optional: optional, String: text } = Type;
 
-const polarity = nullable(number(), 'The mean, from -1 to 1, of the posts that have a score');
+export const polarity = nullable(number(), 'The mean, from -1 to 1, of the posts that have a score');
 const margin = nullable(
   number(),
   'Half the width of a 95% confidence interval for `polarity`. Null for one post, or without sentiment_by_language',
 );
 const openFrom = nullable(time(), 'Counts from this time on may still grow. Null when all are final');
-const seriesParameters = {
+export const seriesParameters = {
   ...scopeParameters,
   step: optional(oneOf(keysOf(STEPS), 'The length of a point. It is raised when there would be over 2,000')),
 };
-const series = { ...basis, step: count('The length of a point, in milliseconds'), openFrom };
+export const series = { ...basis, step: count('The length of a point, in milliseconds'), openFrom };
 const engagement = { posts: count(), retweets: count(), likes: count(), followers: count() };
 const reactions = { likes: count(), retweets: count(), replies: count(), quotes: count() };
-const sentiments = { negative: count(), neutral: count(), positive: count(), unscored: count(), polarity, margin };
+export const sentiments = {
+  negative: count(),
+  neutral: count(),
+  positive: count(),
+  unscored: count(),
+  polarity,
+  margin,
+};
 const located = { tagged: count('Posts whose author tagged a place'), estimated: count('Posts placed by estimate') };
 const choices = list(object({ value: text(), count: count() }));
 

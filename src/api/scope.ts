@@ -34,9 +34,13 @@ export const FILTER_NAMES = [
   'author',
   'phrase',
   'text',
+  'search',
 ] as const;
 export type FilterName = (typeof FILTER_NAMES)[number];
 export type Filters = Partial<Record<FilterName, string>>;
+
+export const GRAPH_NAMES = ['hashtags', 'accounts'] as const;
+export const INTERACTIONS = ['repost', 'quote', 'reply', 'mention'] as const;
 
 export const LONGEST_FILTER = 200;
 /** The last time that JavaScript can show as a date. */

@@ -9,6 +9,7 @@ import type { Session } from '../store/session.js';
 import { HttpError } from './http-error.js';
 import { floorTo, type Period, widen } from './period.js';
 import { findRecount, linkToPosts } from './recount.js';
+import { escapePattern, searchCondition } from './search-condition.js';
 import type { KnownRelation, StoreOutline } from './store-outline.js';
 
 // A post's network and country, as filters and lists of posts mean them.
@@ -18,7 +19,9 @@ export const COUNTRY = `CASE WHEN ${IS_TAGGED} THEN PLACE.COUNTRYCODE ELSE ESTIM
 
 type IdsIn = (stream: string, condition: string) => string;
 
-const CONDITIONS: Record<FilterName, (value: string, idsIn: IdsIn) => string> = {
+type PlainFilter = Exclude<FilterName, 'search'>;
+
+const CONDITIONS: Record<PlainFilter, (value: string, idsIn: IdsIn) => string> = {
   hashtag: (tag, idsIn) => idsIn('HASHSTREAM', `HASHTAG = ${quoteText(tag.replace(/^#(?=.)/, '').toLowerCase())}`),
   country: (code) => `upper(${COUNTRY}) = upper(${quoteText(code)})`,
   network: (network) => `${NETWORK} = ${quoteText(network)}`,
@@ -27,10 +30,10 @@ const CONDITIONS: Record<FilterName, (value: string, idsIn: IdsIn) => string> = 
   author: (author) => `lower("USER".SCREENNAME) = lower(${quoteText(author.replace(/^@(?=.)/, ''))})`,
   phrase: (phrase, idsIn) => idsIn('PHRASESTREAM', hasPhraseSql(phrase.toLowerCase())),
   // Several times faster than lowering the case of every post.
-  text: (text) => `regexp_matches(TEXT, ${quoteText(text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'))}, 'i')`,
+  text: (text) => `regexp_matches(TEXT, ${quoteText(escapePattern(text))}, 'i')`,
 };
 
-const FILTER_NEEDS: Record<FilterName, Need> = {
+const FILTER_NEEDS: Record<PlainFilter, Need> = {
   hashtag: needStream('HASHSTREAM', 'ID', 'HASHTAG'),
   country: needStream('RAWSTREAM', 'PLACE', 'ESTIMATEDCOUNTRYCODE'),
   network: needStream('RAWSTREAM', 'NETWORK'),
@@ -146,15 +149,25 @@ export class PanelScope {
 
   /** The rows of RAWSTREAM that pass the filters. */
   posts(range: Range): string {
-    const idsIn: IdsIn = (stream, condition) =>
-      `ID IN (SELECT ID FROM ${this.wholeStream(stream, range)} WHERE ${condition})`;
     const conditions = FILTER_NAMES.flatMap((name) => {
       const value = this.scope[name];
       if (value === undefined) return [];
-      this.require([FILTER_NEEDS[name]], `The ${name} filter`);
-      return [CONDITIONS[name](value.toWellFormed(), idsIn)];
+      return name === 'search' ? this.finds(value, range) : this.filter(name, value, range);
     });
     return `(SELECT * FROM ${this.wholeStream('RAWSTREAM', range)} WHERE ${conditions.join(' AND ') || 'true'})`;
+  }
+
+  /** A condition on the rows of RAWSTREAM in `range`, which is true of those that a search finds. */
+  finds(search: string, range: Range): string {
+    this.require([FILTER_NEEDS.text], 'A search');
+    return searchCondition(search, {
+      filter: (name, value) => this.filter(name, value, range),
+      hasRow: (stream, condition) => {
+        this.require([stream], 'This search');
+        return this.idsIn(stream.name, condition, range);
+      },
+      allPosts: () => this.wholeStream('RAWSTREAM', range),
+    });
   }
 
   /** The rows of a stream that came from, or react to, posts that pass the filters. */
@@ -216,6 +229,15 @@ export class PanelScope {
   /** Whether the store has all of a stream's rows from this time on. */
   holds(stream: string, from: number): boolean {
     return (this.relation(stream).keptFrom ?? 0) <= Math.max(from, 0);
+  }
+
+  private filter(name: PlainFilter, value: string, range: Range): string {
+    this.require([FILTER_NEEDS[name]], `The ${name} filter`);
+    return CONDITIONS[name](value.toWellFormed(), (stream, condition) => this.idsIn(stream, condition, range));
+  }
+
+  private idsIn(stream: string, condition: string, range: Range): string {
+    return `ID IN (SELECT ID FROM ${this.wholeStream(stream, range)} WHERE ${condition})`;
   }
 
   private use(name: string): string {

@@ -2,8 +2,12 @@ import type { PanelName } from '../../api/panels.js';
 import type { Dependent } from '../../common/needs.js';
 import { listAlerts } from '../../jobs/alerts/index.js';
 import { CLOUD_NEEDS, cloud } from './cloud.js';
+import { compare } from './compare.js';
+import { contrast } from './contrast.js';
 import { countries } from './countries.js';
+import { GRAPH_NEEDS, graph } from './graph.js';
 import { languages } from './languages.js';
+import { links } from './links.js';
 import type { Panel } from './panel.js';
 import { posts } from './posts.js';
 import { accounts, facets, places } from './rankings.js';
@@ -25,6 +29,10 @@ export const STORE_PANELS: { [Name in StorePanelName]: Panel<Name> } = {
   accounts,
   posts,
   facets,
+  links,
+  compare,
+  contrast,
+  graph,
   alerts: {
     needs: [],
     read: async ({ session, period: { from, to } }, { limit }) => ({
@@ -38,4 +46,5 @@ export const STORE_PANELS: { [Name in StorePanelName]: Panel<Name> } = {
 export const PANEL_NEEDS: readonly Dependent[] = [
   ...Object.entries(STORE_PANELS).map(([name, { needs }]) => ({ name, needs })),
   ...CLOUD_NEEDS,
+  ...GRAPH_NEEDS,
 ];

@@ -2,6 +2,7 @@ import type { PanelName, ParametersOf, ResultOf } from '../../api/panels.js';
 import { toJson } from '../../common/json.js';
 import { quoteName, quoteText } from '../../common/sql-text.js';
 import type { PanelScope } from '../panel-scope.js';
+import { selectGraph } from './graph.js';
 import { selectPosts } from './posts.js';
 import { findRelation, relationRows } from './relations.js';
 
@@ -38,6 +39,19 @@ export const PANEL_SHEETS = {
   sentiment: ({ points }) => selectRows(points, { time: TIME, ...SENTIMENTS }),
   languages: ({ languages }) => selectRows(languages, { language: TEXT, posts: COUNT, ...SENTIMENTS, noModel: COUNT }),
   accounts: ({ accounts }) => selectRows(accounts, { author: TEXT, posts: COUNT }),
+  links: ({ links }) => selectRows(links, { link: TEXT, domain: TEXT, posts: COUNT, authors: COUNT }),
+  compare: ({ searches, points }) =>
+    selectRows(
+      points.flatMap(({ time, posts, polarity }) =>
+        searches.map(({ search }, place) => ({ time, search, posts: posts[place], polarity: polarity[place] })),
+      ),
+      { time: TIME, search: TEXT, posts: COUNT, polarity: NUMBER },
+    ),
+  contrast: ({ searches }) =>
+    selectRows(
+      searches.flatMap(({ phrases, ...search }) => phrases.map((phrase) => ({ ...search, ...phrase }))),
+      { search: TEXT, phrase: TEXT, posts: COUNT, sampled: COUNT },
+    ),
   alerts: ({ alerts }) =>
     selectRows(alerts, {
       from: TIME,
@@ -53,5 +67,9 @@ export const PANEL_SHEETS = {
 /** The panels whose export is every row that matches, and not only those on show. */
 export const WHOLE_SHEETS = {
   posts: (scope, options) => `SELECT * REPLACE (epoch_ms(time) AS time) FROM (${selectPosts(scope, options)})`,
+  graph: (scope, options) => {
+    const { tables, sheet } = selectGraph(scope, options);
+    return `${tables} ${sheet}`;
+  },
   relation: ({ catalog }, { name }) => relationRows(findRelation(catalog, name)),
 } satisfies { [Name in PanelName]?: (scope: PanelScope, parameters: ParametersOf<Name>) => string };

@@ -1,14 +1,19 @@
 import type { Readable } from 'node:stream';
 import type { TProperties } from '@sinclair/typebox';
 import type { FastifyInstance, FastifyReply } from 'fastify';
+import { graphParameters } from '../../api/analysis-panels.js';
 import { keysOf, oneOf } from '../../api/fields.js';
 import { PANELS } from '../../api/panels.js';
+import type { Scope } from '../../api/scope.js';
 import { EXPORT_FORMATS, type ExportFormat, MEDIA_TYPES } from '../../export/formats.js';
 import { type ExportOptions, exportRows } from '../../export/index.js';
 import { exportQuery } from '../../query/console.js';
 import type { Store } from '../../store/store.js';
+import { exportGexf } from '../graph/export.js';
+import type { GraphOptions } from '../graph/graph.js';
 import { blameClient } from '../http-error.js';
 import { explainMismatch, type PanelReader } from '../panel-reader.js';
+import { selectGraph } from '../panels/graph.js';
 import { PANEL_SHEETS, WHOLE_SHEETS } from '../panels/sheets.js';
 import { Turns } from '../turns.js';
 import { SQL } from './console.js';
@@ -22,9 +27,9 @@ interface FileRequest {
   pseudonyms?: boolean;
 }
 
-function sendFile(reply: FastifyReply, name: string, kind: ExportFormat, file: Readable): FastifyReply {
+function sendFile(reply: FastifyReply, name: string, kind: ExportFormat | 'gexf', file: Readable): FastifyReply {
   return reply
-    .type(MEDIA_TYPES[kind])
+    .type(kind === 'gexf' ? 'application/gexf+xml' : MEDIA_TYPES[kind])
     .header('content-disposition', `attachment; filename="warble-${name}.${kind}"`)
     .send(file);
 }
@@ -66,6 +71,20 @@ export function addExportRoutes(app: FastifyInstance, store: Store, reader: Pane
       reader.withReading(given, async (reading) => WHOLE_SHEETS[name](reading, given)),
     );
   }
+
+  app.get<{ Querystring: Scope & GraphOptions & Pick<FileRequest, 'pseudonyms'> }>(
+    '/api/export/graph.gexf',
+    {
+      schema: { summary: 'The whole graph, for Gephi', querystring: only({ ...graphParameters, pseudonyms }) },
+      exposeHeadRoute: false,
+    },
+    async ({ query }, reply) => {
+      const options = { pseudonymKey: query.pseudonyms ? readKey() : undefined, signal: whileWanted(reply) };
+      const graph = await reader.withReading(query, async (scope) => selectGraph(scope, query));
+      const file = await turns.take(() => exportGexf(store, graph, options)).catch(explainMismatch);
+      return sendFile(reply, query.graph ?? 'hashtags', 'gexf', file);
+    },
+  );
 
   app.post<{ Body: FileRequest & { sql: string } }>(
     '/api/export/query',

@@ -5,7 +5,7 @@ const FOOTING = 44;
 /** A saved picture has no style sheet, so it needs these written into each element. */
 const STYLES = [
   ...['fill', 'fill-opacity', 'stroke', 'stroke-opacity', 'stroke-width', 'stroke-dasharray', 'opacity'],
-  ...['font-family', 'font-size', 'font-weight', 'text-anchor'],
+  ...['font-family', 'font-size', 'font-weight', 'text-anchor', 'paint-order'],
 ];
 
 function element(name: string, attributes: Record<string, string | number>, text = ''): SVGElement {

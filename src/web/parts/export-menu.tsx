@@ -16,6 +16,8 @@ export interface Exports {
   sql?: string;
   /** Whether the card has a chart to save as a picture. */
   picture?: boolean;
+  /** Whether the panel is a graph, which Gephi can open. */
+  gexf?: boolean;
 }
 
 const FORMATS = [
@@ -41,7 +43,7 @@ interface Props extends Exports {
   card: () => HTMLElement | null;
 }
 
-export function ExportMenu({ title, name, parameters, sql, picture, card }: Props): JSX.Element {
+export function ExportMenu({ title, name, parameters, sql, picture, gexf, card }: Props): JSX.Element {
   const [error, setError] = useState<string>();
   const pseudonyms = useCell(usesPseudonyms) || undefined;
   const item = (extension: string, label: string, make: () => Promise<Blob>, close: () => void): JSX.Element => {
@@ -60,6 +62,16 @@ export function ExportMenu({ title, name, parameters, sql, picture, card }: Prop
     <Menu quiet label={`Export ${title}`} button={<Icon name="download" />}>
       {(close) => (
         <>
+          {gexf && (
+            <a
+              class="menu-item"
+              download
+              href={`api/export/${name}.gexf${toQuery({ ...parameters, pseudonyms })}`}
+              onClick={() => setTimeout(close)}
+            >
+              GEXF for Gephi
+            </a>
+          )}
           {parameters &&
             FORMATS.map(([format, label]) => (
               <a

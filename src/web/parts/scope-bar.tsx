@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { phraseLabel } from '../../api/phrases.js';
-import { FILTER_NAMES, type FilterName, LONGEST_FILTER } from '../../api/scope.js';
+import { FILTER_NAMES, type FilterName } from '../../api/scope.js';
 import { asHandle, capitalised, countryName, languageName, short } from '../format.js';
 import { type Change, go, NO_FILTERS, useFilters, usePeriod } from '../state/address.js';
 import { usePanel } from '../state/live.js';
@@ -8,6 +8,7 @@ import { Menu, Select, submitting } from './controls.js';
 import { Icon } from './icon.js';
 import { Link } from './link.js';
 import { PeriodMenu } from './period-menu.js';
+import { SearchInput } from './search-input.js';
 
 const LABELS: Record<FilterName, (value: string) => string> = {
   hashtag: (tag) => `#${tag.replace(/^#/, '')}`,
@@ -18,6 +19,7 @@ const LABELS: Record<FilterName, (value: string) => string> = {
   author: (name) => asHandle(name.replace(/^@/, '')),
   phrase: phraseLabel,
   text: (text) => `“${text}”`,
+  search: (search) => search,
 };
 
 export function useFilterLabels(): (readonly [FilterName, string])[] {
@@ -26,8 +28,8 @@ export function useFilterLabels(): (readonly [FilterName, string])[] {
 }
 
 function toFilter(search: string): Change {
-  if (/^#\S+$/.test(search)) return { hashtag: search.slice(1).toLowerCase() };
-  return /^@\S+$/.test(search) ? { author: search.slice(1) } : { text: search };
+  if (/^#[^\s"()*]{1,200}$/.test(search)) return { hashtag: search.slice(1).toLowerCase() };
+  return /^@[^\s"()*]{1,200}$/.test(search) ? { author: search.slice(1) } : { search };
 }
 
 function FilterForm(): JSX.Element {
@@ -89,14 +91,7 @@ export function ScopeBar({ filtering }: { filtering: boolean }): JSX.Element {
           <search>
             <form class="search" onSubmit={search}>
               <Icon name="search" />
-              <input
-                name="search"
-                type="search"
-                maxLength={LONGEST_FILTER}
-                aria-label="Search posts"
-                placeholder="Text, #hashtag or @author"
-                autocomplete="off"
-              />
+              <SearchInput name="search" label="Search posts" placeholder="Words, #hashtag or @author" />
             </form>
             <Menu
               label="Filters"

@@ -11,8 +11,7 @@ import {
 import { Cell, useCell } from './cell.js';
 import { savedReport } from './saved-report.js';
 
-type ViewKey =
-  'step' | 'tags' | 'terms' | 'order' | 'relation' | 'sql' | 'graph' | 'interaction' | `q${1 | 2 | 3 | 4 | 5}`;
+type ViewKey = 'step' | 'tags' | 'terms' | 'order' | 'relation' | 'sql' | 'interaction' | `q${1 | 2 | 3 | 4 | 5}`;
 type Key = FilterName | ViewKey | 'view' | 'period' | 'from' | 'to';
 export type Address = Partial<Record<Key, string>>;
 export type Change = Partial<Record<Key, string | number | undefined>>;

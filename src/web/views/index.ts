@@ -1,7 +1,10 @@
 import type { JSX } from 'preact';
 import { Alerts } from '../panels/alerts.js';
+import { CompareView } from './compare.js';
 import { CountriesView } from './countries.js';
+import { AccountGraphView, HashtagGraphView } from './graph.js';
 import { HealthView } from './health.js';
+import { LinksView } from './links.js';
 import { LiveMapView } from './live-map.js';
 import { OverTimeView } from './over-time.js';
 import { Overview } from './overview.js';
@@ -36,6 +39,10 @@ export const VIEWS: readonly View[] = [
   { name: 'alerts', tab: 'What happened', title: 'Alerts', Content: Alerts, scope: 'period' },
   { name: 'time', tab: 'What happened', title: 'Over time', Content: OverTimeView, scope: 'filters' },
   { name: 'posts', tab: 'What was said', title: 'Posts', Content: PostsView, scope: 'filters' },
+  { name: 'links', tab: 'What was said', title: 'Links', Content: LinksView, scope: 'filters' },
+  { name: 'hashtags', tab: 'What was said', title: 'Hashtag network', Content: HashtagGraphView, scope: 'filters' },
+  { name: 'accounts', tab: 'Who', title: 'Account network', Content: AccountGraphView, scope: 'filters' },
+  { name: 'compare', tab: 'Compare', title: 'Compare', Content: CompareView, scope: 'filters' },
   { name: 'countries', tab: 'Where', title: 'Countries', Content: CountriesView, scope: 'filters' },
   { name: 'map', tab: 'Where', title: 'Live map', Content: LiveMapView, scope: 'filters' },
   { name: 'health', tab: 'System', title: 'Health', Content: HealthView },
