@@ -10,7 +10,7 @@ CREATE STREAM reactionstream (
   PostCreatedAt BIGINT
 ) WITH (
   KAFKA_TOPIC = 'reactions', VALUE_FORMAT = 'JSON', TIMESTAMP = 'CreatedAt',
-  PARTITIONS = 1, RETENTION_MS = ${retention_ms}
+  PARTITIONS = ${partitions}, RETENTION_MS = ${retention_ms}
 );
 
 -- What was gained less what was taken back, so a sum may be negative. The windows are those of engagement.

@@ -13,7 +13,8 @@ CREATE TABLE hash_list_count WITH (KAFKA_TOPIC = 'hash_list_count') AS
 -- No table counts these rows. Few pairs repeat within a window, and a table would keep what deleted accounts did.
 CREATE STREAM interactionstream WITH (KAFKA_TOPIC = 'interactions') AS
   SELECT Id, IFNULL(Network, 'x') AS Network, LCASE(COALESCE(User->ScreenName, User->Name, User->Id)) AS screenname,
-         CASE WHEN Retweet = true THEN 'repost' ELSE IFNULL(EXPLODE(RefersTo)->Kind, 'mention') END AS kind,
+         IFNULL(EXPLODE(CASE WHEN Retweet = true THEN ARRAY['repost'] ELSE TRANSFORM(RefersTo, k => k->Kind) END),
+                'mention') AS kind,
          LCASE(EXPLODE(CASE
            WHEN Retweet = true
            THEN ARRAY[COALESCE(RefersTo[1]->ScreenName, RefersTo[1]->UserId, REGEXP_EXTRACT('^RT @([\w.@-]*\w)', Text, 1))]

@@ -11,3 +11,10 @@ export const MAP_TOPIC = 'geo_events';
 /** What the scoring job reads. A copy of `ksql/` from before there was a stream of posts to score has only English ones. */
 export const topicToScore = (topics: readonly string[]): string =>
   topics.includes(SCORING_TOPIC) ? SCORING_TOPIC : ENGLISH_TOPIC;
+
+/** The jobs that subscribe to one topic and write another, by the one that they write. */
+export const JOBS_BY_OUTPUT: ReadonlyMap<string, { name: string; reads: (topics: readonly string[]) => string }> =
+  new Map([
+    [SENTIMENT_TOPIC, { name: 'scoring', reads: topicToScore }],
+    [PHRASE_TOPIC, { name: 'phrases', reads: () => SCORING_TOPIC }],
+  ]);

@@ -70,6 +70,7 @@ it.each([
     'MAX cannot aggregate a table',
   ],
   ['CREATE STREAM o AS SELECT nope FROM s;', 'S has no column NOPE'],
+  ['CREATE STREAM o AS SELECT CASE WHEN true THEN EXPLODE(ARRAY[id]) END FROM s;', 'cannot be inside a CASE'],
   ['CREATE STREAM o AS SELECT id AS size FROM s;', 'reserved word'],
   ['CREATE STREAM s AS SELECT id FROM s;', 'exists already'],
   ['CREATE STREAM o AS SELECT id FROM s WHERE text;', 'WHERE needs a BOOLEAN'],

@@ -58,7 +58,7 @@ export class Barrier {
       const passed = Promise.all(feeding).then(async () => {
         for (const { topic } of query.inputs) await waitFor(query, topic);
         // Anything but a plain filter or projection may send its rows through topics of its own.
-        if (goal !== 'finished' || !/\b(GROUP BY|JOIN)\b/.test(query.sql)) return;
+        if (goal !== 'finished' || !/\b(GROUP|JOIN)\b/i.test(query.sql)) return;
         for (const topic of await this.cluster.withKafka((kafka) => kafka.topics(), signal)) {
           if (topic.startsWith(`${query.group}-`) && topic.endsWith('-repartition')) await waitFor(query, topic);
         }
@@ -85,7 +85,7 @@ export class Barrier {
     let stalledMs = 0;
     let complainAt = COMPLAIN_AFTER_MS;
     for (let polls = 1; lag() > 0; polls++) {
-      const pause = backoff(Math.ceil(polls / 3), 10, 250);
+      const pause = backoff(Math.ceil(polls / 3), 10, SECOND);
       await sleep(pause, signal);
       signal.throwIfAborted();
       const before = lag();

@@ -1,6 +1,7 @@
 import { DAY, HOUR, MINUTE, SECOND } from '../../common/time.js';
 import type { Relation } from '../../store/relations.js';
 import type { KsqlRest } from './rest.js';
+import { backquote, hideInputs } from './table-input.js';
 
 export interface FieldType {
   type: string;
@@ -40,6 +41,8 @@ export interface SourceDescription {
   readQueries: RunningQuery[];
   writeQueries: RunningQuery[];
   sourceConstraints: string[];
+  /** Not the server's. It is set for a table whose lateness Warble judges, and whose grace on the server is longer. */
+  declaredWindow?: Window;
 }
 
 export type Window = NonNullable<Relation['window']>;
@@ -79,7 +82,7 @@ export async function listSources(rest: KsqlRest): Promise<string[]> {
 
 export async function describeSources(rest: KsqlRest, names: readonly string[]): Promise<SourceDescription[]> {
   if (names.length === 0) return [];
-  const statements = names.map((name) => `DESCRIBE \`${name.replaceAll('`', '``')}\`;`).join('\n');
+  const statements = names.map((name) => `DESCRIBE ${backquote(name)};`).join('\n');
   const answers = await rest.execute<{ sourceDescription: SourceDescription }[]>(statements);
   return answers.map(({ sourceDescription }) => sourceDescription);
 }
@@ -90,8 +93,12 @@ export async function readCatalog(rest: KsqlRest, serviceId: string): Promise<Se
 }
 
 export function toCatalog(descriptions: readonly SourceDescription[], serviceId: string): ServerSchema {
-  const sources = descriptions.map(
-    (description): Source => ({ ...description, window: windowOf(description), writers: [] }),
+  const sources = hideInputs(descriptions).map(
+    (description): Source => ({
+      ...description,
+      window: description.declaredWindow ?? windowOf(description),
+      writers: [],
+    }),
   );
   for (const output of sources) {
     output.writers = output.writeQueries
@@ -108,6 +115,9 @@ export function toCatalog(descriptions: readonly SourceDescription[], serviceId:
   const ordered = withAncestors(sources);
   return { sources: ordered, queries: ordered.flatMap(({ writers }) => writers) };
 }
+
+/** The server describes a statement with this property, and refuses one that has it. */
+export const runnable = (statement: string): string => statement.replace(/CLEANUP_POLICY='[^']*', /, '');
 
 export const inputsOf = ({ writers }: Source): Source[] => [...new Set(writers.flatMap(({ inputs }) => inputs))];
 

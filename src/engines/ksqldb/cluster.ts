@@ -1,12 +1,12 @@
 import { WarbleError } from '../../common/errors.js';
 import type { Monitor, ReportStatus } from '../../common/monitor.js';
-import { SECOND } from '../../common/time.js';
+import { MINUTE, SECOND } from '../../common/time.js';
 import { KafkaClient } from '../../kafka/client.js';
 import { whenAvailable } from '../../kafka/errors.js';
 import type { EngineContext } from '../engine.js';
 import { readCatalog, type ServerSchema } from './catalog.js';
 import { KsqlRest, RefusedError, type ServerInfo } from './rest.js';
-import { CLUSTER_WAIT } from './settings.js';
+import { CLUSTER_WAIT, PARTITIONING, type Partitioning } from './settings.js';
 
 /** How soon a migration that someone else applied is noticed. */
 export const CATALOG_LIFE_MS = 10 * SECOND;
@@ -44,16 +44,19 @@ export class Cluster {
   readonly rest: KsqlRest;
   readonly monitor: Monitor;
   readonly signal: AbortSignal;
+  readonly partitioning: Partitioning;
   private readonly kafkaServer: Server;
   private readonly ksqldbServer: Server;
   private knownInfo: ServerInfo | undefined;
   private known: { catalog: ServerSchema; at: number } | undefined;
+  private askedAt = 0;
 
   constructor({ settings, monitor, signal }: Omit<EngineContext, 'store'>) {
     this.kafka = KafkaClient.from(settings);
     this.rest = KsqlRest.from(settings, signal);
     this.monitor = monitor;
     this.signal = signal;
+    this.partitioning = settings.get(PARTITIONING);
     this.kafkaServer = new Server('Kafka', monitor, settings.get(CLUSTER_WAIT));
     this.ksqldbServer = new Server('ksqlDB', monitor, settings.get(CLUSTER_WAIT));
   }
@@ -91,6 +94,21 @@ export class Cluster {
   /** Makes the next call to `catalog` ask the server. */
   forgetCatalog(): void {
     this.known = undefined;
+  }
+
+  /** For a writer, which must go on while ksqlDB is down. An old catalog is read again for the next call. */
+  lastCatalogWith(topic: string, signal = this.signal): Promise<ServerSchema> {
+    const { known, knownInfo } = this;
+    if (known && knownInfo && Date.now() - Math.max(known.at, this.askedAt) > MINUTE) {
+      this.askedAt = Date.now();
+      readCatalog(this.rest, knownInfo.ksqlServiceId).then(
+        (catalog) => {
+          if (this.known === known) this.known = { catalog, at: Date.now() };
+        },
+        () => undefined,
+      );
+    }
+    return this.catalogWith(topic, Number.POSITIVE_INFINITY, signal);
   }
 
   /** The catalog, which must have a stream on `topic`. */

@@ -13,6 +13,7 @@ import {
 import type { Session } from '../../store/session.js';
 import { inputsOf, type Source, withAncestors } from './catalog.js';
 import { decodeStreamRecord, decodeTableRecord, duckdbType, isKey } from './decode.js';
+import { CLOCK_HEADER } from './table-input.js';
 
 export type StreamRow = Row & { ROWTIME: number };
 
@@ -101,7 +102,7 @@ export function decodeRows(source: Source, { isShare }: Relation, { partition, r
     if (!row) continue;
     row._post = row.ID === undefined || row.ID === null ? null : String(row.ID);
     row._network = typeof row.NETWORK === 'string' ? row.NETWORK : null;
-    const clock = Number(record.headers?.['warble.clock']);
+    const clock = Number(record.headers?.[CLOCK_HEADER]);
     if (Number.isSafeInteger(clock)) row._clock = clock;
     if (namesRecords) row._record = `${partition}-${record.offset}`;
     rows.push(row);

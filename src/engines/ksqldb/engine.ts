@@ -8,15 +8,14 @@ import { KsqldbMigrations } from './migrations/target.js';
 import { Publisher } from './publisher.js';
 import { replaceTable } from './replace-table.js';
 import { restart } from './restart.js';
-import { PARTITIONING } from './settings.js';
 import { subscribe } from './subscription.js';
 
 /** Runs the SQL on ksqlDB, with Kafka between the parts. It connects to each server on first use. */
 export async function openKsqldbEngine(context: EngineContext): Promise<Engine> {
-  const { store, settings, signal } = context;
+  const { store, signal } = context;
   const cluster = new Cluster(context);
   const barrier = new Barrier(cluster);
-  const publisher = new Publisher(cluster, barrier, store, settings.get(PARTITIONING) === 'id');
+  const publisher = new Publisher(cluster, barrier, store);
   const migrations = new KsqldbMigrations(cluster);
   const settle = async (): Promise<void> => barrier.finished((await cluster.catalog(CATALOG_LIFE_MS)).queries, signal);
   const jobs: Job[] = [];
@@ -55,7 +54,7 @@ export async function openKsqldbEngine(context: EngineContext): Promise<Engine> 
     async beginInput() {
       await publisher.beginInput();
     },
-    beginReplay: async (from) => publisher.beginReplay(from),
+    beginReplay: (from) => publisher.beginReplay(from),
     settle,
     amend: (work) => store.write(work),
     async endInput() {

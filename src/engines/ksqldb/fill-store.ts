@@ -12,6 +12,7 @@ import { toRelation } from './copied-relation.js';
 import { Copier } from './copier.js';
 import { whyUnreadable } from './decode.js';
 import { chooseHolding, claimFolder, type Holding } from './folder.js';
+import { JobWindows } from './job-windows.js';
 import { createNoticeTopic } from './notices.js';
 import { readQueryStatuses } from './query-status.js';
 import { StoreCopy } from './store-copy.js';
@@ -56,6 +57,7 @@ interface Wanted {
 
 class Filler {
   private readonly copy: StoreCopy;
+  private readonly jobWindows: JobWindows;
   private readonly report: ReportStatus;
   private readonly warned = new Set<string>();
   private wanted: Wanted | undefined;
@@ -68,6 +70,7 @@ class Filler {
     private readonly options: FillOptions,
   ) {
     this.copy = new StoreCopy(store, cluster.monitor.log);
+    this.jobWindows = new JobWindows(cluster, barrier);
     this.report = cluster.monitor.track('job', 'copying');
   }
 
@@ -133,10 +136,11 @@ class Filler {
     const closable = await this.copy.closable();
     if (closable.size === 0) return;
     await untilChanged(wanted, signal, async (current) => {
-      await this.barrier.finished(wanted.catalog.queries, current);
+      const final = await this.jobWindows.finish(closable, wanted.catalog, current);
+      if (final.size === 0) return;
       // Jobs read the streams' rows of a window once it is final.
       await this.catchUp(current);
-      if (this.followed === followed) await this.copy.close(closable);
+      if (this.followed === followed) await this.copy.close(final);
     });
   }
 

@@ -10,8 +10,25 @@ import {
 
 // ksqlDB keeps the order of a partition, but reads the partitions of a topic each at its own pace, and deals the rows
 // of a stream with no key out over all of them. In a fast replay a row is then overtaken by one from hours later, which
-// closes its window. So posts are sent in slices of event time, each too short for any of its posts to close another's
-// window, and the next slice waits until ksqlDB has taken this one in.
+// closes its window. Most tables are safe from that (see table-input.ts). For the others, posts are sent in slices of
+// event time, each too short for any of its posts to close another's window, and the next slice waits until ksqlDB has
+// taken this one in.
+
+/** The window of a table in which ksqlDB itself drops late rows. */
+export const closingWindowOf = ({ window, declaredWindow }: Source): Window | undefined =>
+  declaredWindow ? undefined : window;
+
+const DEPENDS_ON_ORDER = /\b(JOIN\b|(EARLIEST_BY_OFFSET|LATEST_BY_OFFSET|COLLECT_LIST|COLLECT_SET)\s*\()/i;
+
+/** What derives from `topic`, and would be wrong if its records were spread over the partitions. */
+export function needingOrder({ sources }: ServerSchema, topic: string): Source[] {
+  const withoutText = (sql: string): string => sql.replace(/'[^']*'|--.*|\/\*[\s\S]*?\*\//g, '');
+  return sources.filter(
+    (source) =>
+      derivesFrom(source, topic) &&
+      (closingWindowOf(source) || source.writers.some(({ sql }) => DEPENDS_ON_ORDER.test(withoutText(sql)))),
+  );
+}
 
 /** The tables that rows can reach out of order, and the queries that a slice has to get through. */
 export interface Pacing {
@@ -43,7 +60,7 @@ export function pacingOf({ sources, queries }: ServerSchema, topic: string, spre
   }
   const atRisk = downstream.filter(
     (source) =>
-      source.window &&
+      closingWindowOf(source) &&
       // A join's own topics deal its rows out again.
       (inputsOf(source).length > 1 || inputsOf(source).some((input) => unordered.has(input))),
   );

@@ -2,12 +2,13 @@ import { WarbleError } from '../../common/errors.js';
 import { readPosition, savePosition } from '../../store/positions.js';
 import type { Store } from '../../store/store.js';
 import type { Subscription } from '../engine.js';
-import { derivesFrom, type Source } from './catalog.js';
+import { derivesFrom, runnable, type Source } from './catalog.js';
 import type { Cluster } from './cluster.js';
 import { claimFolder } from './folder.js';
 import type { KsqldbMigrations } from './migrations/target.js';
 import { createNoticeTopic, sendNotices } from './notices.js';
 import { groupOf } from './subscription.js';
+import { backquote } from './table-input.js';
 
 const POSITION = 'engine:ksqldb:restart';
 
@@ -37,13 +38,12 @@ export async function restart(
 
     await save(derived);
     for (const source of present.toReversed()) {
-      await migrations.execute(`DROP ${source.type} \`${source.name.replaceAll('`', '``')}\` DELETE TOPIC;`);
+      await migrations.execute(`DROP ${source.type} ${backquote(source.name)} DELETE TOPIC;`);
     }
     await cluster.withKafka((kafka) => kafka.empty(outputTopic));
     await createNoticeTopic(cluster, cluster.signal);
     await sendNotices(cluster, [{ kind: 'emptied', topic: outputTopic }]);
-    // The server describes a statement with this property, and refuses one that has it.
-    for (const { statement } of derived) await migrations.execute(statement.replace(/CLEANUP_POLICY='[^']*', /, ''));
+    for (const { statement } of derived) await migrations.execute(runnable(statement));
     await save([]);
   });
 }

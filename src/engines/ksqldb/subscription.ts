@@ -8,9 +8,10 @@ import { recordsOf } from '../records.js';
 import { inBackground } from './background.js';
 import type { Barrier } from './barrier.js';
 import { derivesFrom, type Source, type Window, withAncestors } from './catalog.js';
+import { passClocksOn } from './clocks.js';
 import type { Cluster } from './cluster.js';
 import { decodeStreamRecord } from './decode.js';
-import { closingTime } from './ordering.js';
+import { closingTime, closingWindowOf } from './ordering.js';
 import { type Identify, TopicWriter } from './topic-writer.js';
 
 const BATCH_RECORDS = 2000;
@@ -39,8 +40,8 @@ interface Horizon {
 }
 
 /**
- * With a backlog, one partition would run days ahead of another, and the tables made from the output would drop the
- * rest as late. So a member merges its partitions by time, and stays within a grace period of the other members:
+ * With a backlog, one partition would run days ahead of another, and a table whose windows ksqlDB closes would drop the
+ * rest of the output as late. If there is one, a member merges its partitions by time, and stays within a grace period of the other members:
  * each commits, with its position, the time of the record that it will handle next.
  */
 class Member {
@@ -60,7 +61,7 @@ class Member {
     this.group = groupOf(name);
     this.consumer = cluster.kafka.consumer({ topics: [topic], group: this.group });
     if (outputTopic) {
-      this.writer = new TopicWriter(cluster, barrier, { topic: outputTopic, spread: false, identify: byKeyAndTime });
+      this.writer = new TopicWriter(cluster, barrier, { topic: outputTopic, identify: byKeyAndTime });
     }
   }
 
@@ -114,7 +115,7 @@ class Member {
     const output = rows.length > 0 ? await subscription.handle(rows, signal) : undefined;
     // A job that was told to stop may have left the batch half done.
     if (signal.aborted && !output) return 0;
-    if (output) await this.writer?.write([...recordsOf(output)], signal, stillOurs);
+    if (output) await this.writer?.write(passClocksOn(source, records, [...recordsOf(output)]), signal, stillOurs);
     if (stillOurs()) await this.commit();
     return 0;
   }
@@ -123,7 +124,9 @@ class Member {
   private async takeBatch(source: Source, signal: AbortSignal, stillOurs: () => boolean): Promise<KafkaRecord[]> {
     const { outputTopic } = this.subscription;
     const { sources } = await this.cluster.catalog(Number.POSITIVE_INFINITY, signal);
-    const windows = sources.flatMap((table) => (outputTopic && derivesFrom(table, outputTopic) && table.window) || []);
+    const windows = sources.flatMap(
+      (table) => (outputTopic && derivesFrom(table, outputTopic) && closingWindowOf(table)) || [],
+    );
     if (windows.length === 0) return stillOurs() ? this.merge(Number.POSITIVE_INFINITY, new Map()) : [];
 
     const horizon = await this.reachHorizon(source, signal);

@@ -1,8 +1,10 @@
 import { MINUTE, SECOND } from '../../common/time.js';
 import type { OutgoingRecord } from '../../kafka/driver.js';
 import type { Barrier } from './barrier.js';
+import type { ServerSchema } from './catalog.js';
 import type { Cluster } from './cluster.js';
-import { type Pacing, pacingOf, Slice } from './ordering.js';
+import { needingOrder, pacingOf, Slice } from './ordering.js';
+import { partitioningOf } from './settings.js';
 
 export interface OutputRecord extends OutgoingRecord {
   key: string;
@@ -21,8 +23,6 @@ const LIVE_MS = 10 * SECOND;
 
 export interface WriterOptions {
   topic: string;
-  /** Send each record to its key's partition, and not all to the first. */
-  spread: boolean;
   identify: Identify;
 }
 
@@ -37,6 +37,7 @@ export class TopicWriter {
   private readonly slice = new Slice();
   private replaying = false;
   private inDoubt = false;
+  private hasExplainedOrder = false;
   private present = new Set<string>();
 
   constructor(
@@ -53,10 +54,10 @@ export class TopicWriter {
   /** `stillWanted` is asked last thing before each request. From its first no, nothing more is sent. */
   async write(records: readonly OutputRecord[], signal: AbortSignal, stillWanted = (): boolean => true): Promise<void> {
     const { cluster, slice } = this;
-    const { topic, spread } = this.options;
-    const currentPacing = async (maxAgeMs: number): Promise<Pacing> =>
-      pacingOf(await cluster.catalogWith(topic, maxAgeMs, signal), topic, spread);
-    let pacing = await currentPacing(Number.POSITIVE_INFINITY);
+    const { topic } = this.options;
+    const catalog = await cluster.lastCatalogWith(topic, signal);
+    const spread = this.spreads(catalog);
+    let pacing = pacingOf(catalog, topic, spread);
     let unsent: OutputRecord[] = [];
     for (const record of records) {
       if (!slice.fits(record.time)) {
@@ -64,7 +65,7 @@ export class TopicWriter {
         if (pacing.windows.length > 0 && (this.replaying || !live)) {
           await this.send(unsent, signal, stillWanted);
           unsent = [];
-          pacing = await currentPacing(MINUTE);
+          pacing = pacingOf(await cluster.catalogWith(topic, MINUTE, signal), topic, spread);
           await this.barrier.taken(pacing.queries, signal);
         }
         this.replaying = !live;
@@ -73,6 +74,23 @@ export class TopicWriter {
       unsent.push(spread ? record : { ...record, partition: 0 });
     }
     await this.send(unsent, signal, stillWanted);
+  }
+
+  /** Whether each record goes to its key's partition, and not all to the first. */
+  private spreads(catalog: ServerSchema): boolean {
+    const { topic } = this.options;
+    const partitioning = partitioningOf(topic, this.cluster.partitioning);
+    if (partitioning === 'ordered') return false;
+    const names = needingOrder(catalog, topic).map(({ name }) => name.toLowerCase());
+    if (names.length === 0) return true;
+    if (!this.hasExplainedOrder && catalog.sources.some((source) => source.topic === topic && source.partitions > 1)) {
+      const { log } = this.cluster.monitor;
+      const reason = `The order of ${topic} matters to ${names.join(', ')}`;
+      if (partitioning === 'auto') log.info(`${reason}, so its records all go to one partition.`);
+      else log.warn(`${reason}, which a backlog can make wrong under --partitioning id. See docs/cluster.md.`);
+    }
+    this.hasExplainedOrder = true;
+    return partitioning === 'id';
   }
 
   private async send(records: readonly OutputRecord[], signal: AbortSignal, stillWanted: () => boolean): Promise<void> {

@@ -1,18 +1,14 @@
 import type { Grid, ParametersOf, ResultOf } from '../../api/panels.js';
 import type { Value } from '../../common/json.js';
 import { quoteName } from '../../common/sql-text.js';
-import { MAP_TOPIC, PHRASE_TOPIC, SCORING_TOPIC, SENTIMENT_TOPIC, topicToScore } from '../../post/topics.js';
+import { JOBS_BY_OUTPUT, MAP_TOPIC } from '../../post/topics.js';
 import { type Column, logName, visibleColumns } from '../../store/relations.js';
 import { HttpError } from '../http-error.js';
 import type { PanelScope } from '../panel-scope.js';
 import type { KnownRelation, StoreOutline } from '../store-outline.js';
 
 /** The steps of the pipeline that SQL does not show, by the topic that they write. */
-const JOBS = new Map([
-  [SENTIMENT_TOPIC, { name: 'scoring', reads: topicToScore }],
-  [PHRASE_TOPIC, { name: 'phrases', reads: () => SCORING_TOPIC }],
-  [MAP_TOPIC, { name: 'map', reads: () => 'geo_count' }],
-]);
+const JOBS = new Map([...JOBS_BY_OUTPUT, [MAP_TOPIC, { name: 'map', reads: () => 'geo_count' }]]);
 const CHART_WINDOWS = 200;
 
 /** Browsers round integers past 2^53, so those travel as strings. */

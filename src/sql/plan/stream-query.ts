@@ -32,6 +32,7 @@ export function planStream(select: Select, source: Source, line: number): Stream
   const exploded: Term[] = [];
   let explodesColumn = false;
   const scope: Scope = (node) => {
+    if (node.kind === 'case' && explodes(node)) invalid('EXPLODE cannot be inside a CASE. Put the CASE inside it.');
     if (node.kind !== 'call' || node.name !== 'EXPLODE') return columnScope(node);
     const [list, extra] = node.args.map((arg) => compileExpression(arg, columnScope));
     if (list?.type.kind !== 'ARRAY' || extra)
@@ -63,7 +64,7 @@ export function planStream(select: Select, source: Source, line: number): Stream
 /** Plans such a query on a table's changes. A row that fails the filter deletes its key. */
 export function planChangelog(select: Select, source: Source, line: number): StreamPlan {
   if (select.partitionBy) invalid('PARTITION BY needs a stream, as a table keeps its key.');
-  if (JSON.stringify(select.items).includes('"kind":"call","name":"EXPLODE"')) invalid('EXPLODE needs a stream.');
+  if (explodes(select.items)) invalid('EXPLODE needs a stream.');
   const { keeps, stallsWhen } = planFilter(select, sourceScope(source, select));
   const plan = planStream({ ...select, where: undefined }, source, line);
   const marked = (input: string): string =>
@@ -102,5 +103,6 @@ function compileKey(expression: Expression, source: Source, scope: Scope): Pick<
   return { type: term.type, sql: usesValue ? unlessEmpty(term) : term.sql };
 }
 
+const explodes = (syntax: object): boolean => JSON.stringify(syntax).includes('"kind":"call","name":"EXPLODE"');
 const unlessEmpty = (term: Term): string => `CASE WHEN NOT _empty THEN ${term} END`;
 const isPlain = (node: Expression): boolean => node.kind === 'column' || (node.kind === 'field' && isPlain(node.of));

@@ -29,14 +29,14 @@ const scoring = (seen = []) => ({
   },
 });
 
-async function setUp(flags = {}) {
+/** With `ordered`, ksqlDB closes the tables' windows itself, as on a cluster that an earlier release set up. */
+async function setUp(flags = {}, sqlFlags = {}) {
   const cluster = await startCluster();
   const process = await openProcess(cluster.env, flags);
   const { engine, store } = process;
+  const { migrations } = (await openProcess(cluster.env, sqlFlags)).engine;
   const migrate = (sql, version) =>
-    engine.migrations.exclusively(() =>
-      engine.migrations.apply({ version, name: 'x', path: 'x.sql', sql, checksum: '' }, {}),
-    );
+    migrations.exclusively(() => migrations.apply({ version, name: 'x', path: 'x.sql', sql, checksum: '' }, {}));
   await migrate(SQL, 1);
   const catchUp = async () => {
     await engine.settle();
@@ -49,8 +49,8 @@ async function setUp(flags = {}) {
   return { ...cluster, ...process, migrate, catchUp, total };
 }
 
-test('posts spread by id are all counted, where the same records sent at once are not', async () => {
-  const { engine, kafka, total } = await setUp({ partitioning: 'id' });
+test('where ksqlDB closes the windows, a paced replay is all counted, and the same records sent at once are not', async () => {
+  const { engine, kafka, total } = await setUp({ partitioning: 'id' }, { partitioning: 'ordered' });
   await engine.publish({ topic: 'rawtweets', records: toPosts(range(100)) });
   expect((await kafka.ranges('rawtweets')).every(({ end }) => end > 0)).toBe(true);
   expect(await total('direct')).toBe(100);
@@ -77,7 +77,7 @@ test('posts that reached Kafka before their position was saved are known at the 
 });
 
 test('two members share a backlog, keep it in order, and skip what a killed one had written', async () => {
-  const { engine, kafka, env, ksqldb, total } = await setUp();
+  const { engine, kafka, env, ksqldb, total } = await setUp({}, { partitioning: 'ordered' });
   await engine.publish({ topic: 'rawtweets', records: toPosts([0]) });
   await kafka.send('scored', [{ key: '0', time: T0, value: JSON.stringify({ Id: '0', kind: 'fine' }), partition: 0 }]);
   const seen = [[], []];

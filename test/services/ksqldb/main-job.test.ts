@@ -44,7 +44,11 @@ describe.each(CLIENTS)('with %s', (client) => {
     const summary = await runOnce([input, '--data', data], { env });
     expect(summary).toMatchObject({ stored: POSTS, late: { hash_count: null } });
     expect(await contentsOf(data)).toEqual(expected);
-    expect((await kafka.ranges('hashtweets')).filter(({ end }) => end > 0)).toHaveLength(4);
+    for (const topic of ['rawtweets', 'hashtweets', 'loctweets', 'hashauthortweets', 'sentimenttweets'])
+      expect(
+        (await kafka.ranges(topic)).filter(({ end }) => end > 0),
+        topic,
+      ).toHaveLength(4);
 
     // A new folder learns what the cluster has, and deletions reach it.
     const later = tempFolder();
@@ -61,8 +65,8 @@ describe.each(CLIENTS)('with %s', (client) => {
     }
 
     const older = tempFile('older.jsonl', jsonLines([post(9999, { CreatedAt: T0 - 86_400_000 })]));
-    const refused = await warble(['run', '--once', older, '--data', later], { env });
-    expect(refused).toMatchObject({ code: 1, stderr: expect.stringContaining('would drop them from every table') });
+    await runOnce([older, '--data', later], { env });
+    expect(await query(later, 'SELECT sum(posts) AS n FROM engagement')).toEqual([{ n: POSTS + 1 }]);
   });
 
   test('killing each process and the broker in the middle of a run loses nothing and counts nothing twice', async () => {
@@ -70,7 +74,8 @@ describe.each(CLIENTS)('with %s', (client) => {
     const folders = { ingest: tempFolder(), jobs: tempFolder(), page: tempFolder(), more: tempFolder() };
     const start = (role, data = folders[role], args = []) =>
       startWarble(['run', '--role', role, '--data', data, '--port', '0', ...args], { env });
-    const ingest = () => start('ingest', folders.ingest, [input, '--once']);
+    // At this pace the replay takes half a minute, which leaves time to interrupt it.
+    const ingest = () => start('ingest', folders.ingest, [input, '--once', '--speed', '1200']);
     const reach = (topic, count) =>
       expect.poll(() => countRecords(kafka, topic), patience).toBeGreaterThanOrEqual(count);
     expect(await warble(['migrate', 'apply'], { env })).toMatchObject({ code: 0 });

@@ -1,20 +1,19 @@
-import kafkajs from 'kafkajs';
 import { onTestFinished } from 'vitest';
 import { Settings } from '../../../src/common/settings.js';
-import { sleep } from '../../../src/common/time.js';
 import { openKsqldbEngine } from '../../../src/engines/ksqldb/engine.js';
 import { KafkaClient } from '../../../src/kafka/client.js';
 import { listRelations } from '../../../src/store/relations.js';
 import { Store } from '../../../src/store/store.js';
 import { testMonitor } from '../../support/fixtures.js';
-import { startKafka } from '../support/kafka.js';
+import { deleteTopics, startKafka } from '../support/kafka.js';
 import { startKsqldb } from '../support/ksqldb.js';
 
+const RETENTION_AT_ONCE = { 'log.initial.task.delay.ms': 0, 'log.retention.check.interval.ms': 1000 };
 let started;
 
 /** The test file's broker with no topics on it, and a stand-in for ksqlDB that stops when the test ends. */
 export async function startCluster(client = 'kafkajs') {
-  started ??= startKafka();
+  started ??= startKafka({ properties: RETENTION_AT_ONCE });
   const broker = await started;
   const ksqldb = await startKsqldb(broker);
   const kafka = new KafkaClient(broker.config());
@@ -24,16 +23,6 @@ export async function startCluster(client = 'kafkajs') {
     await deleteTopics(broker);
   });
   return { broker, ksqldb, kafka, env: { ...ksqldb.env, WARBLE_KAFKA_CLIENT: client } };
-}
-
-/** The groups' positions go with them. */
-async function deleteTopics({ brokers }) {
-  const admin = new kafkajs.Kafka({ brokers: [brokers], logLevel: kafkajs.logLevel.NOTHING }).admin();
-  const list = async () => (await admin.listTopics()).filter((name) => !name.startsWith('__'));
-  await admin.connect();
-  await admin.deleteTopics({ topics: await list(), timeout: 60_000 });
-  while ((await list()).length > 0) await sleep(100);
-  await admin.disconnect();
 }
 
 /** What one process has: an engine, and a store of its own. */

@@ -1,6 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import kafkajs from 'kafkajs';
+import { sleep } from '../../../src/common/time.js';
 import { tempFolder } from '../../support/fixtures.js';
 import { fetchJars, run } from './install.js';
 import { freePorts, SMALL_JVM, startJava } from './java.js';
@@ -79,4 +81,14 @@ export async function startKafka({ properties = {}, listeners = {}, formatArgs =
       await start();
     },
   };
+}
+
+/** The groups' positions go with them. */
+export async function deleteTopics({ brokers }, isMeant = (name) => !name.startsWith('__')) {
+  const admin = new kafkajs.Kafka({ brokers: [brokers], logLevel: kafkajs.logLevel.NOTHING }).admin();
+  const list = async () => (await admin.listTopics()).filter(isMeant);
+  await admin.connect();
+  await admin.deleteTopics({ topics: await list(), timeout: 60_000 });
+  while ((await list()).length > 0) await sleep(100);
+  await admin.disconnect();
 }

@@ -3,6 +3,7 @@ import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { afterAll } from 'vitest';
 import { KafkaClient } from '../../../src/kafka/client.js';
+import { deleteTopics } from './kafka.js';
 import { Metastore, Refusal } from './ksqldb/statements.js';
 
 const running = new Set();
@@ -16,7 +17,7 @@ const PULL_QUERY = /^SELECT \* FROM (\w+)( WHERE \w+ ?= ?'[^']*')?( LIMIT \d+)?;
  */
 export async function startKsqldb(broker, { port = 0 } = {}) {
   const kafka = new KafkaClient(broker.config());
-  const metastore = new Metastore(kafka);
+  const metastore = new Metastore(kafka, (topic) => deleteTopics(broker, (name) => name === topic));
   const requests = [];
   let turn = Promise.resolve();
 

@@ -1,7 +1,8 @@
+import { WarbleError } from '../../../common/errors.js';
 import type { JsonObject } from '../../../common/json.js';
 import { sleep } from '../../../common/time.js';
 import type { HistoryEntry } from '../../../migrations/migration.js';
-import { HISTORY_STREAM, HISTORY_TABLE, listSources } from '../catalog.js';
+import { describeSources, HISTORY_STREAM, HISTORY_TABLE, listSources } from '../catalog.js';
 import type { Cluster } from '../cluster.js';
 import { type KsqlRest, RefusedError } from '../rest.js';
 import { FROM_THE_START } from './properties.js';
@@ -79,9 +80,29 @@ export async function writeHistory(cluster: Cluster, entry: HistoryEntry, previo
   const shows = (row: JsonObject): boolean => row.STATE === entry.state && row.STARTED_ON === String(entry.startedOn);
   for (let polls = 0; ; polls++) {
     // A table that ksql-migrations has only just made starts at its topic's end, and may miss the rows.
-    if (polls % 100 === 0) await cluster.withKsqldb((rest) => rest.execute(inserts.join('\n')));
+    if (polls % 100 === 0) {
+      await requireRunning(cluster, polls > 0);
+      await cluster.withKsqldb((rest) => rest.execute(inserts.join('\n')));
+    }
     const rows = await cluster.withKsqldb((rest) => readRows(rest, ` WHERE version_key = '${entry.version}'`));
     if (rows.some(shows)) return;
     await sleep(200, cluster.signal);
+  }
+}
+
+/** The table shows no entry while its query is paused, as it is after PAUSE ALL. */
+async function requireRunning(cluster: Cluster, isOverdue: boolean): Promise<void> {
+  const [table] = await cluster.withKsqldb((rest) => describeSources(rest, [HISTORY_TABLE]));
+  const query = table?.writeQueries[0];
+  if (query?.statusCount?.PAUSED) {
+    throw new WarbleError(
+      `No migration can be recorded, as ksqlDB's query for ${HISTORY_TABLE} is paused.`,
+      `Run "RESUME ${query.id};" in ksqlDB, and apply the migrations again.`,
+    );
+  }
+  if (isOverdue) {
+    cluster.monitor.log.warn(
+      `Waiting for ksqlDB to record a migration in ${HISTORY_TABLE}. If this goes on, see ksqlDB's log.`,
+    );
   }
 }

@@ -1,9 +1,12 @@
+import { basename } from 'node:path';
 import { messageOf } from '../../../common/errors.js';
 import type { HistoryEntry, Migration, MigrationTarget, Variables } from '../../../migrations/migration.js';
-import { describeSources, listSources, type SourceDescription } from '../catalog.js';
+import type { ServerSchema, Source } from '../catalog.js';
 import type { Cluster } from '../cluster.js';
 import { NoAnswerError, RefusedError } from '../rest.js';
+import { adapt } from './adapt.js';
 import { createHistory, readHistory, writeHistory } from './history.js';
+import { clearLeftover, dropUnusedInputs, markLeftover } from './leftovers.js';
 import { MigrationLock } from './lock.js';
 import { FROM_THE_START, tuningOf } from './properties.js';
 import { failureAt, readSteps, type Step } from './script.js';
@@ -44,6 +47,7 @@ export class KsqldbMigrations implements MigrationTarget {
     const { cluster, lock } = this;
     const { version, name, checksum } = migration;
     const steps = readSteps(migration, variables);
+    cluster.monitor.log.info(`Applying ${basename(migration.path)} on ksqlDB.`);
     await lock.renew();
     await createHistory(cluster);
     const history = await readHistory(cluster);
@@ -110,13 +114,12 @@ export class KsqldbMigrations implements MigrationTarget {
 
   /** Resolves to false if the statement turns out to have been done already. */
   private async run(step: Step, resuming: boolean, remedy = MEND): Promise<boolean> {
-    if (step.deletesTopic) await this.guardDeletion(step);
-    const tuning = this.mayOverride ? await tuningOf(step, (name) => this.describe(name)) : {};
-    const properties = { ...FROM_THE_START, ...tuning, ...step.properties };
+    const { sql, tuning } = await this.prepare(step);
+    const properties = { ...FROM_THE_START, ...(this.mayOverride && tuning), ...step.properties };
     let mayBeDone = resuming;
     try {
       await this.cluster.withKsqldb((rest) =>
-        rest.execute(step.text, properties).catch((error: unknown) => {
+        rest.execute(sql, properties).catch((error: unknown) => {
           if (!(error instanceof NoAnswerError) || this.cluster.signal.aborted) throw error;
           mayBeDone = true;
           if (step.verb !== 'INSERT') throw error;
@@ -127,6 +130,7 @@ export class KsqldbMigrations implements MigrationTarget {
           );
         }),
       );
+      if (step.verb === 'DROP' && step.subject) await dropUnusedInputs(this.cluster);
       return true;
     } catch (error) {
       if (!(error instanceof RefusedError)) throw error;
@@ -142,43 +146,64 @@ export class KsqldbMigrations implements MigrationTarget {
     }
   }
 
+  /** Clears the way for a statement, and resolves to what is sent for it. */
+  private async prepare(step: Step): Promise<{ sql: string; tuning: Record<string, string> }> {
+    const { cluster } = this;
+    if (!step.subject && !step.words.includes('FROM')) return { sql: step.text, tuning: {} };
+    const schema = await cluster.catalog(0);
+    const existing = findSubject(step, schema);
+    if (step.verb === 'DROP' && existing) {
+      guardDrop(step, existing);
+      if (step.deletesTopic) await dropUnusedInputs(cluster);
+      else await markLeftover(cluster, existing);
+    }
+    const isNew = step.verb === 'CREATE' && step.subject !== undefined && !existing;
+    if (isNew) await clearLeftover(cluster, step, schema);
+    // The server knows a statement that has been done, or that replaces one, only if it is adapted as that one was.
+    const keepsOrder = existing
+      ? existing.partitions === 1 || existing.type === 'TABLE'
+      : cluster.partitioning === 'ordered';
+    const { sql, hasInput } = adapt(step, schema, keepsOrder);
+    if (hasInput) await dropUnusedInputs(cluster);
+    return { sql, tuning: tuningOf(step, schema, { hasInput, keepsOrder }) };
+  }
+
   private async isDone(step: Step, { reason, statementText }: RefusedError): Promise<boolean> {
     if (step.verb === 'DROP') return /does not exist/.test(reason);
     if (step.verb !== 'CREATE' || !/already (exists|registered)/.test(reason)) return false;
     if (!step.subject) return true;
     const { kind, name } = step.subject;
     const plain = (sql = ''): string => sql.replace(/^(CREATE \w+) IF NOT EXISTS/, '$1');
-    if (plain((await this.describe(name))?.statement) === plain(statementText)) return true;
+    const existing = findSubject(step, await this.cluster.catalog(0));
+    const isSame = existing?.declaredWindow
+      ? readSteps({ sql: existing.statement, path: step.path }, {})[0]?.digest === step.digest
+      : plain(existing?.statement) === plain(statementText);
+    if (isSame) return true;
     throw failureAt(
       step,
       `${name} exists already, with another definition.`,
       `Put "DROP ${kind} ${name} DELETE TOPIC;" before this statement to replace it, or use another name.`,
     );
   }
+}
 
-  /** The server deletes the topic even when it then refuses the drop. */
-  private async guardDeletion(step: Step): Promise<void> {
-    const source = step.subject && (await this.describe(step.subject.name));
-    if (!source) return;
-    if (source.type !== step.subject?.kind) {
-      throw failureAt(step, `${source.name} is a ${source.type.toLowerCase()}.`, `Write DROP ${source.type}.`);
-    }
-    const inserts = source.writeQueries.filter(({ id }) => id.startsWith('INSERTQUERY'));
-    const users = [...source.readQueries, ...inserts].map(({ id }) => id);
-    if (users.length === 0) users.push(...source.sourceConstraints);
-    if (users.length === 0) return;
-    throw failureAt(
-      step,
-      `${source.name} is still used by ${users.join(', ')}, so this was not sent, and its topic is untouched.`,
-      'Drop or terminate those first.',
-    );
-  }
+const findSubject = ({ subject }: Step, { sources }: ServerSchema): Source | undefined =>
+  sources.find(({ name }) => name === subject?.name);
 
-  private describe(name: string): Promise<SourceDescription | undefined> {
-    return this.cluster.withKsqldb(async (rest) =>
-      (await listSources(rest)).includes(name) ? (await describeSources(rest, [name]))[0] : undefined,
-    );
+/** The server deletes a topic even when it then refuses the drop, and does not know which stream an input stands for. */
+function guardDrop(step: Step, source: Source): void {
+  if (source.type !== step.subject?.kind) {
+    throw failureAt(step, `${source.name} is a ${source.type.toLowerCase()}.`, `Write DROP ${source.type}.`);
   }
+  const inserts = source.writeQueries.filter(({ id }) => id.startsWith('INSERTQUERY'));
+  const users = [...source.readQueries, ...inserts].map(({ id }) => id);
+  if (users.length === 0) users.push(...source.sourceConstraints);
+  if (users.length === 0) return;
+  throw failureAt(
+    step,
+    `${source.name} is still used by ${users.join(', ')}, so this was not sent, and its topic is untouched.`,
+    'Drop or terminate those first.',
+  );
 }
 
 /** Which statements of a file have been done, by this attempt and by those before it. */

@@ -7,6 +7,7 @@ import { typeName } from '../../../../src/sql/types.js';
 import { logName } from '../../../../src/store/relations.js';
 import { Store } from '../../../../src/store/store.js';
 import { testMonitor } from '../../../support/fixtures.js';
+import { realTopic } from './headers.js';
 
 /** ksqlDB's producer sticks to one partition for 16 KB of keyless rows. Fewer make small tests scatter too. */
 const STICKY_ROWS = 5;
@@ -42,9 +43,10 @@ function declaration({ declared, sql, name, columns, topic }) {
 
 /**
  * One persistent query, computed by an embedded engine of its own. Like ksqlDB's, it reads as a consumer group, takes
- * each partition at its own pace, scatters keyless rows over the partitions, and commits after its output.
+ * each partition at its own pace, scatters keyless rows over the partitions, passes a record's headers on to the rows
+ * that come of it, and commits after its output. `headers` has the header columns of its input.
  */
-export async function startQuery({ kafka, group, input, output, partitions }) {
+export async function startQuery({ kafka, group, input, headers, output, partitions }) {
   const stopping = new AbortController();
   const { signal } = stopping;
   const patiently = (attempt) => whenAvailable({ signal, report: () => undefined }, attempt);
@@ -52,22 +54,29 @@ export async function startQuery({ kafka, group, input, output, partitions }) {
   const engine = await openEmbeddedEngine({ store, monitor: testMonitor(), settings: new Settings(), signal });
   const sql = `${declaration(input)}\n${output.sql}`;
   await engine.migrations.apply({ version: 1, name: 'query', path: 'query', sql, checksum: '' }, {});
-  const consumer = kafka.consumer({ topics: [input.topic], group });
+  const consumer = kafka.consumer({ topics: [realTopic(input)], group });
   const done = [];
-  const times = output.kind === 'stream' ? ['ROWTIME'] : ['_time', ...(output.window ? ['WINDOWSTART'] : [])];
+  const times =
+    output.kind === 'stream' ? ['ROWTIME', '_origin'] : ['_time', ...(output.window ? ['WINDOWSTART'] : [])];
   const selected = [...output.columns.map(({ name }) => name), ...times, '_offset'].map(quoteName);
   let lastOffset = 0;
   let sent = 0;
+  let taken = 0;
 
-  async function handle({ topic, partition, records, next }) {
+  function withHeaders({ value, headers: given }) {
+    const columns = headers.flatMap(([column, name]) => (given?.[name] ? `"${column}":"${given[name]}",` : []));
+    return String(value).replace(/^\{/, `{${columns.join('')}`);
+  }
+
+  async function handle({ partition, records, next }) {
     const fresh = records.filter(({ offset, value }) => offset >= (done[partition] ?? 0) && value !== null);
     done[partition] = Math.max(next, done[partition] ?? 0);
     await engine.publish({
-      topic,
+      topic: input.topic,
       records: {
         keys: fresh.map(({ key }) => String(key ?? '')),
         times: fresh.map(({ time }) => time),
-        lines: Buffer.from(fresh.map(({ value }) => `${value}\n`).join('')),
+        lines: Buffer.from(fresh.map((record) => `${withHeaders(record)}\n`).join('')),
       },
     });
     await engine.settle();
@@ -79,8 +88,10 @@ export async function startQuery({ kafka, group, input, output, partitions }) {
       const key = encodeKey(output, row);
       const values = output.columns.filter((column) => !column.key).map(({ name }) => [name, row[name]]);
       const sticky = key ? {} : { partition: Math.floor(sent++ / STICKY_ROWS) % partitions };
-      return { key, value: toJson(Object.fromEntries(values)), time: row[times[0]], ...sticky };
+      const passedOn = fresh[row._origin - taken - 1]?.headers;
+      return { key, value: toJson(Object.fromEntries(values)), time: row[times[0]], headers: passedOn, ...sticky };
     });
+    taken += fresh.length;
     await patiently(() => kafka.send(output.topic, outgoing));
   }
 

@@ -5,6 +5,7 @@ import { queriesOf, relationKindOf, sourcesOf } from '../../../../src/sql/plan/e
 import { splitStatements } from '../../../../src/sql/statements.js';
 import { tokenize, unquote } from '../../../../src/sql/syntax/lexer.js';
 import { parseStatement } from '../../../../src/sql/syntax/parse-statement.js';
+import { computable, headerColumnsIn, realTopic } from './headers.js';
 import { startQuery } from './query.js';
 
 export class Refusal extends Error {
@@ -37,21 +38,22 @@ const withoutDeletion = (text) => text.replace(/\s+DELETE TOPIC/i, '');
 export class Metastore {
   sequenceNumber = 0;
   statuses = new Map();
-  /** By name: the partitions, and the id and runner of the query that writes it. */
+  /** By name: the statement, its topic's partitions and retention, and the id and runner of the query that writes it. */
   sources = new Map();
   types = new Map();
   catalog = new Catalog();
   applied = [];
 
-  constructor(kafka) {
+  constructor(kafka, deleteTopic) {
     this.kafka = kafka;
+    this.deleteTopic = deleteTopic;
   }
 
   /** The whole request is checked before any of it runs. */
   async execute(sql, variables) {
     const statements = splitStatements(sql, 'request', variables).map(({ text }) => text);
     const sandbox = new Catalog();
-    for (const text of this.applied) sandbox.apply({ text, line: 1 }, '');
+    for (const text of this.applied) sandbox.apply(computable(text), '');
     for (const text of statements) await this.check(text, sandbox);
     const answers = [];
     for (const text of statements) {
@@ -73,9 +75,9 @@ export class Metastore {
     if (/^DESCRIBE\b/i.test(text) && !catalog.get(nameIn(text))) {
       refuse(`Could not find STREAM/TABLE '${nameIn(text)}' in the Metastore`);
     }
-    if (/^(SHOW|DESCRIBE)\b/i.test(text) || isInsertValues(text)) return;
+    if (/^(SHOW|DESCRIBE|PAUSE|RESUME)\b/i.test(text) || isInsertValues(text)) return;
     try {
-      const statement = parseStatement({ text, line: 1 }, new Map());
+      const statement = parseStatement(computable(text), new Map());
       const { kind, name } = statement;
       const existing = catalog.get(name);
       if (existing && ['declare', 'derive'].includes(kind) && !statement.ifNotExists && !statement.orReplace) {
@@ -84,20 +86,30 @@ export class Metastore {
           canonical(text),
         );
       }
-      if (kind === 'createType' && this.types.has(name)) {
+      if (kind === 'createType' && this.types.has(name) && !statement.ifNotExists) {
         refuse(`Cannot register custom type '${name}' since it is already registered`);
       }
       const readers = catalog.inOrder().filter((entity) => sourcesOf(entity).includes(name));
+      if (statement.deleteTopic && existing) {
+        const sharing = catalog
+          .inOrder()
+          .filter((one) => one !== existing && !one.dropped && realTopic(one) === realTopic(existing));
+        if (sharing.length > 0) {
+          const names = sharing.map((one) => one.name).join(', ');
+          refuse(`Refusing to delete topic. Found other data sources (${names}) using topic ${realTopic(existing)}`);
+        }
+      }
       if (kind === 'drop' && readers.length > 0) {
-        if (statement.deleteTopic) this.deletedTopics.push(existing.topic);
+        if (statement.deleteTopic) await this.deleteTopic(realTopic(existing));
         refuse(
           `Cannot drop ${name}.\nThe following streams and/or tables read from this source: [${readers.map((reader) => reader.name).join(', ')}].\nYou need to drop them before dropping ${name}.`,
           withoutDeletion(text),
         );
       }
       if (kind === 'drop' && !existing && !statement.ifExists) refuse(`Stream ${name} does not exist.`);
-      catalog.apply({ text, line: 1 }, '');
-      const { topic, window } = catalog.get(name) ?? {};
+      catalog.apply(computable(text), '');
+      const { window } = catalog.get(name) ?? {};
+      const topic = catalog.get(name) && realTopic(catalog.get(name));
       const queries = topic ? queriesOf(catalog.get(name)) : [];
       if (window?.session || window?.final || queries.some(({ operator }) => operator))
         refuse('The stand-in runs no joins, queries on tables, sessions or EMIT FINAL. Use a real ksqlDB.');
@@ -110,9 +122,6 @@ export class Metastore {
     }
   }
 
-  /** The topics that a real server would have deleted. The stand-in only leaves them out of SHOW TOPICS. */
-  deletedTopics = [];
-
   async run(text) {
     const show = /^SHOW (\w+)/i.exec(text)?.[1].toLowerCase();
     if (show) return this.show(show);
@@ -120,21 +129,24 @@ export class Metastore {
       return { '@type': 'sourceDescription', sourceDescription: this.describe(nameIn(text)) };
     if (isInsertValues(text)) return this.insert(text);
 
-    const statement = parseStatement({ text, line: 1 }, new Map());
+    const [, verb, id] = /^(PAUSE|RESUME) (\w+)/i.exec(text) ?? [];
+    if (verb) return this.setPaused(id, verb.toUpperCase() === 'PAUSE');
+
+    const statement = parseStatement(computable(text), new Map());
     const { kind, name } = statement;
     const existing = this.catalog.get(name);
     if (existing && statement.ifNotExists) {
       const message = `Cannot add ${existing.kind} \`${name}\`: A ${existing.kind} with the same name already exists.`;
       return { '@type': 'warning_entity', message };
     }
-    this.catalog.apply({ text, line: 1 }, '');
+    this.catalog.apply(computable(text), '');
     this.applied.push(text);
     if (kind === 'createType') this.types.set(name, toSchema(statement.type));
     if (kind === 'dropType') this.types.delete(name);
     if (kind === 'drop' || kind === 'derive') await this.sources.get(name)?.query?.stop();
     if (kind === 'drop') this.sources.delete(name);
-    if (kind === 'drop' && statement.deleteTopic && existing) this.deletedTopics.push(existing.topic);
-    const queryId = kind === 'declare' || kind === 'derive' ? await this.create(name, text) : null;
+    if (kind === 'drop' && statement.deleteTopic && existing) await this.deleteTopic(realTopic(existing));
+    const queryId = kind === 'declare' || kind === 'derive' ? await this.create(statement, text) : null;
     const subject = (existing ?? this.catalog.get(name))?.kind;
     const commandId = `${subject ? `${subject}/\`${name}\`` : `type/${name}`}/${kind.startsWith('drop') ? 'drop' : 'create'}`;
     const message = queryId ? `Created query with ID ${queryId}` : kind === 'declare' ? 'Stream created' : 'Done';
@@ -144,19 +156,36 @@ export class Metastore {
     return { '@type': 'currentStatus', commandId, commandStatus, commandSequenceNumber: this.sequenceNumber };
   }
 
-  async create(name, text) {
+  async setPaused(id, isPaused) {
+    for (const source of this.sources.values()) {
+      if (!source.query || ![source.id, 'ALL'].includes(id.toUpperCase())) continue;
+      source.isPaused = isPaused;
+      await source.query[isPaused ? 'pause' : 'resume']();
+    }
+    return { '@type': 'currentStatus', commandStatus: { status: 'SUCCESS', message: 'Done' } };
+  }
+
+  /** A topic that exists is used as it is. */
+  async create({ name, properties }, text) {
     const { kafka } = this;
     const output = this.catalog.get(name);
+    const topic = realTopic(output);
     const input = this.catalog.get(sourcesOf(output)[0]);
     const wanted = partitionsIn(text) || this.sources.get(input?.name)?.partitions;
     const patience = { signal: AbortSignal.timeout(120_000), report: () => undefined };
-    await whenAvailable(patience, () => kafka.createTopic(output.topic, wanted, { 'retention.ms': '-1' }));
-    const partitions = (await whenAvailable(patience, () => kafka.ranges(output.topic))).length;
+    // As in ksqlDB's TopicCreateInjector: the larger of the two, so that any RETENTION wins over -1.
+    const retentionMs = Math.max(
+      Number(properties.get('RETENTION_MS') ?? this.sources.get(input?.name)?.retentionMs ?? -1),
+      output.window?.retentionMs ?? -1,
+    );
+    await whenAvailable(patience, () => kafka.createTopic(topic, wanted, { 'retention.ms': String(retentionMs) }));
+    const partitions = (await whenAvailable(patience, () => kafka.ranges(topic))).length;
     const newId = `${output.kind === 'table' ? 'CTAS' : 'CSAS'}_${name}_${this.sequenceNumber + 1}`;
     const id = input ? (this.sources.get(name)?.id ?? newId) : null;
     const group = `_confluent-ksql-default_query_${id}`;
-    const query = input && (await startQuery({ kafka, group, input, output, partitions }));
-    this.sources.set(name, { partitions, id, query });
+    const headers = input && headerColumnsIn(this.sources.get(input.name).text);
+    const query = input && (await startQuery({ kafka, group, input, headers, output, partitions }));
+    this.sources.set(name, { text, partitions, retentionMs, id, query });
     return id;
   }
 
@@ -181,9 +210,7 @@ export class Metastore {
     if (what === 'queries')
       return { '@type': what, queries: this.entities.flatMap((entity) => this.writersOf(entity)) };
     if (what === 'topics') {
-      const names = (await this.kafka.topics()).filter(
-        (name) => !name.startsWith('_') && !this.deletedTopics.includes(name),
-      );
+      const names = (await this.kafka.topics()).filter((name) => !name.startsWith('_'));
       return { '@type': 'kafka_topics', topics: names.map((name) => ({ name, replicaInfo: [1] })) };
     }
     const listed = this.entities.filter((entity) => `${relationKindOf(entity)}s` === what);
@@ -193,10 +220,10 @@ export class Metastore {
     };
   }
 
-  writersOf({ name, sql, topic }) {
-    const { id } = this.sources.get(name);
-    const status = { statusCount: { RUNNING: 1 }, queryType: 'PERSISTENT', state: 'RUNNING' };
-    return id ? [{ queryString: canonical(sql), sinks: [name], sinkKafkaTopics: [topic], id, ...status }] : [];
+  writersOf({ name, topic }) {
+    const { id, text, isPaused } = this.sources.get(name);
+    const status = { statusCount: { [isPaused ? 'PAUSED' : 'RUNNING']: 1 }, queryType: 'PERSISTENT', state: 'RUNNING' };
+    return id ? [{ queryString: canonical(text), sinks: [name], sinkKafkaTopics: [topic], id, ...status }] : [];
   }
 
   describe(name) {
@@ -216,7 +243,7 @@ export class Metastore {
       timestamp: /\bTIMESTAMP\s*=\s*'(\w+)'/i.exec(sql)?.[1].toUpperCase() ?? '',
       partitions: this.sources.get(name).partitions,
       replication: 1,
-      statement: canonical(sql),
+      statement: canonical(this.sources.get(name).text),
       sourceConstraints: readers.map((reader) => reader.name),
       ...{ extended: false, statistics: '', errorStats: '' },
       ...{ queryOffsetSummaries: [], clusterStatistics: [], clusterErrorStats: [] },
@@ -227,7 +254,7 @@ export class Metastore {
 const summary = (entity) => ({
   type: relationKindOf(entity).toUpperCase(),
   name: entity.name,
-  topic: entity.topic,
+  topic: realTopic(entity),
   keyFormat: entity.keyFormat.name,
   valueFormat: entity.valueFormat.name,
 });
