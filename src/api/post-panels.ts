@@ -233,18 +233,24 @@ export const POST_PANELS = {
     result: object({ ...basis, networks: choices, languages: choices }),
   },
   alerts: {
-    summary: 'Hashtag bursts and sentiment swings, newest first',
-    parameters: { ...periodParameters, limit: limit(100, 500) },
+    summary: 'Stories, hashtag bursts and sentiment swings, newest first',
+    parameters: { ...periodParameters, limit: limit(100, 500), posts: optional(flag({ description: 'False leaves out the typical posts, which is faster' })) },
     result: object({
       alerts: list(
         object({
           id: text(),
-          kind: oneOf(['burst', 'sentiment']),
-          subject: text({ description: 'The hashtag, or the way that sentiment swung' }),
+          kind: oneOf(['burst', 'story', 'sentiment']),
+          subject: text({ description: "A burst's hashtag, a story's leading phrase, or the way that sentiment swung" }),
           ...range,
-          value: number({ description: 'Distinct authors, or mean polarity' }),
+          value: number({ description: "A burst's distinct authors a minute, a story's in all, or mean polarity" }),
           baseline: number(),
           message: text(),
+          terms: list(text(), { description: 'The phrases and hashtags that rose with the subject' }),
+          mood: nullable(number(), 'The mean polarity of up to 50 of its posts'),
+          posts: list(
+            object({ id: text(), time: time(), author: nullable(text()), text: text(), warning: nullable(text()) }),
+            { description: 'The most typical, without those that were deleted' },
+          ),
         }),
       ),
     }),

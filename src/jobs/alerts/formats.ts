@@ -1,5 +1,6 @@
 // An alert as each chat service wants it.
-import type { Alert } from './alert.js';
+import { phraseLabel } from '../../api/phrases.js';
+import { type Alert, TYPICAL_POSTS } from './alert.js';
 
 export const FORMATS = ['json', 'slack', 'discord', 'teams'] as const;
 export type Format = (typeof FORMATS)[number];
@@ -26,12 +27,13 @@ function inert(tag: string): string {
 }
 
 export function formatAlert(format: Format, alert: Alert, synthetic: boolean): object {
-  const { message, ...facts } = alert;
+  const { message, posts, ...facts } = alert;
   const sentence =
     alert.kind === 'burst' ? message.replace(`#${alert.subject}`, () => `#${inert(alert.subject)}`) : message;
   const time = new Date(alert.to).toISOString().slice(0, 16).replace('T', ' ');
-  const text = `${sentence} (${time} UTC${synthetic ? ', synthetic posts' : ''})`;
-  const json = { version: 1, text, mrkdwn: false, alert: { ...facts, synthetic } };
+  const terms = alert.terms.map((term) => (term.startsWith('#') ? `#${inert(term.slice(1))}` : phraseLabel(term)));
+  const text = `${sentence}${terms.length > 0 ? ` With ${terms.join(', ')}.` : ''} (${time} UTC${synthetic ? ', synthetic posts' : ''})`;
+  const json = { version: 1, text, mrkdwn: false, alert: { ...facts, posts: posts.slice(0, TYPICAL_POSTS), synthetic } };
   switch (format) {
     case 'json':
       return json;

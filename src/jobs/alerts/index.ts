@@ -10,19 +10,21 @@ import type { Session } from '../../store/session.js';
 import type { Store } from '../../store/store.js';
 import { supervise } from '../supervise.js';
 import { ALERT_SCHEMA, type Alert } from './alert.js';
-import { BURST_ALERTS, burstDetector } from './bursts.js';
 import { queueAlerts, startDelivery } from './delivery.js';
+import type { Detector } from './detector.js';
+import { Moods } from './moods.js';
 import { review } from './review.js';
 import { ALERT_AUTHORS, ALERT_RATIO, ALERT_REPLAYS, ALERT_SWING } from './settings.js';
+import { STORY_ALERTS, storyDetector } from './stories.js';
 import { SWING_ALERTS, swingDetector } from './swings.js';
 import { readWebhook } from './webhook.js';
 
-export { type Alert, listAlerts } from './alert.js';
+export { type Alert, listAlerts, TYPICAL_POSTS } from './alert.js';
 export { ALERT_SETTINGS } from './settings.js';
 
 const WEBHOOK: Dependent = { name: 'alert webhook', needs: [needWindowedTable('ENGAGEMENT', 'NETWORK')] };
 
-export const ALERT_JOBS = [BURST_ALERTS, SWING_ALERTS, WEBHOOK];
+export const ALERT_JOBS = [STORY_ALERTS, SWING_ALERTS, WEBHOOK];
 
 /** An alert that is found later than this, as after a long stop, is history rather than news. */
 const NEWS_MS = 30 * MINUTE;
@@ -39,10 +41,8 @@ export async function startAlerts({
 }): Promise<Job> {
   const webhook = readWebhook(settings);
   const sendAll = settings.get(ALERT_REPLAYS);
-  const detectors = [
-    burstDetector({ authors: settings.get(ALERT_AUTHORS), ratio: settings.get(ALERT_RATIO) }),
-    swingDetector(settings.get(ALERT_SWING)),
-  ];
+  const stories = storyDetector({ authors: settings.get(ALERT_AUTHORS), ratio: settings.get(ALERT_RATIO) });
+  const swings = swingDetector(settings.get(ALERT_SWING));
   const firstRunAt = await store.write(async (transaction) => {
     await transaction.run(ALERT_SCHEMA);
     if (webhook && sendAll) await queueAlerts(transaction);
@@ -64,11 +64,13 @@ export async function startAlerts({
       alerts.filter((alert) => webhook && (sendAll || isNews(alert))).map(({ id }) => id),
     );
 
-  const detections = detectors.map((detector) =>
-    supervise(detector, { store, monitor }, () =>
-      followStore(store, { pauseMs: 2 * SECOND, step: () => review(store, detector, queue) }),
-    ),
-  );
+  const follow = (detector: Detector, step: () => Promise<boolean>): Job =>
+    supervise(detector, { store, monitor }, () => followStore(store, { pauseMs: 2 * SECOND, step }));
+  const moods = new Moods(store);
+  const detections = [
+    follow(stories, async () => (await review(store, stories, queue)) || moods.revise()),
+    follow(swings, () => review(store, swings, queue)),
+  ];
   const delivery = webhook
     ? supervise(WEBHOOK, { store, monitor }, () => startDelivery(store, webhook, monitor))
     : undefined;

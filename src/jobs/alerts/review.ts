@@ -4,12 +4,10 @@ import { listRelations, logName } from '../../store/relations.js';
 import type { Session } from '../../store/session.js';
 import type { Store } from '../../store/store.js';
 import { earliestChange } from '../changed-windows.js';
-import { type Alert, listAlerts, replaceAlerts } from './alert.js';
-import type { Detector, Period } from './detector.js';
+import { type Alert, replaceAlerts } from './alert.js';
+import type { Detector, Step } from './detector.js';
 
-/** After an alert, its subject raises no other for this long. */
-const QUIET_MS = 30 * MINUTE;
-/** How much of a detector's first table one step takes on, in counted rows. */
+/** How many posts one step takes on. */
 const STEP_SIZE = 100_000;
 
 interface Position {
@@ -21,7 +19,7 @@ interface Position {
   offsets: Record<string, number>;
 }
 
-interface Step extends Period, Pick<Position, 'offsets'> {
+interface PlannedStep extends Step, Pick<Position, 'offsets'> {
   more: boolean;
 }
 
@@ -34,15 +32,15 @@ export async function review(
   detector: Detector,
   alongside: (transaction: Session, alerts: Alert[]) => Promise<void>,
 ): Promise<boolean> {
-  const name = `job:alerts:${detector.kind}`;
+  const name = `job:alerts:${detector.kinds[0]}`;
   const found = await store.read(async (session) => {
     const position = await readPosition<Position>(session, name);
-    const next = await findPeriod(session, detector, position?.rule === detector.rule ? position : undefined);
-    return next && { ...next, alerts: await withoutRepeats(session, await detector.detect(session, next), next) };
+    const next = await findStep(session, detector, position?.rule === detector.rule ? position : undefined);
+    return next && { ...next, alerts: await detector.detect(session, next) };
   });
   if (!found) return false;
   await store.write(async (transaction) => {
-    await replaceAlerts(transaction, detector.kind, found.from, found.alerts);
+    await replaceAlerts(transaction, detector.kinds, found.from, found.alerts);
     await alongside(transaction, found.alerts);
     await savePosition(transaction, name, {
       version: 1,
@@ -54,53 +52,39 @@ export async function review(
   return found.more;
 }
 
-async function findPeriod(
+async function findStep(
   session: Session,
-  { needs }: Detector,
+  { needs, volume, awaits }: Detector,
   position: Position | undefined,
-): Promise<Step | undefined> {
-  const tables = needs.map(({ name }) => name);
-  const relations = (await listRelations(session)).filter(({ name }) => tables.includes(name));
-  const [counted] = tables;
-  if (!counted || relations.length < tables.length) return undefined;
-  const closed = Math.min(...relations.map(({ closedThrough }) => closedThrough ?? 0));
+): Promise<PlannedStep | undefined> {
+  const relations = await listRelations(session);
+  const names = [...needs.map(({ name }) => name), ...awaits];
+  const tables = relations.filter(({ name, window }) => window && names.includes(name));
+  if (!tables.some(({ name }) => name === volume.table)) return undefined;
+  const clocks = tables.filter(
+    ({ name, streamTime }) => name === volume.table || (awaits.includes(name) && streamTime !== null),
+  );
+  // Only the end of the input closes a window that no later row has passed.
+  const hasEnded = clocks.every(({ closedThrough, streamTime }) => Number(closedThrough) > Number(streamTime));
+  const finalThrough = Math.min(...clocks.map(({ closedThrough }) => closedThrough ?? 0), Number.MAX_SAFE_INTEGER);
+  const closed = hasEnded ? Number.MAX_SAFE_INTEGER : Math.floor(finalThrough / MINUTE) * MINUTE;
 
   let from = position?.through ?? 0;
-  for (const relation of relations) {
-    const changed = await earliestChange(session, relation, position?.offsets[relation.name]);
+  for (const table of tables) {
+    const changed = await earliestChange(session, table, position?.offsets[table.name]);
     from = Math.min(from, (Math.ceil(changed / MINUTE) - 1) * MINUTE);
   }
   if (closed < from + MINUTE) return undefined;
 
   const [step] = await session.rows<{ last: number | null; more: boolean }>(
     `SELECT max(minute) FILTER (before < ${STEP_SIZE}) AS last, max(before) >= ${STEP_SIZE} AS more FROM (
-       SELECT WINDOWEND AS minute, sum(sum(ct)) OVER (ORDER BY WINDOWEND) - sum(ct) AS before
-       FROM ${logName(counted)} WHERE WINDOWEND > $1 AND WINDOWEND <= $2 GROUP BY WINDOWEND)`,
-    [from, Math.min(closed, Number.MAX_SAFE_INTEGER)],
+       SELECT minute, sum(sum(posts)) OVER (ORDER BY minute) - sum(posts) AS before FROM (
+         SELECT (WINDOWEND + ${MINUTE - 1}) // ${MINUTE} * ${MINUTE} AS minute, ${volume.column} AS posts
+         FROM ${logName(volume.table)} WHERE WINDOWEND > $1 AND WINDOWEND <= $2)
+       GROUP BY minute)`,
+    [from, closed],
   );
   if (!step?.last) return undefined;
-  return {
-    from,
-    to: step.last,
-    more: step.more,
-    offsets: Object.fromEntries(relations.map(({ name, lastOffset }) => [name, lastOffset])),
-  };
-}
-
-async function withoutRepeats(session: Session, candidates: Alert[], { from }: Period): Promise<Alert[]> {
-  if (candidates.length === 0) return [];
-  // Sentiment is one subject, so that its return to the usual is not a second swing.
-  const keyOf = ({ kind, subject }: Alert): string => (kind === 'burst' ? `#${subject}` : kind);
-  const earlier = await listAlerts(session, { from: from - QUIET_MS, to: from, limit: Number.MAX_SAFE_INTEGER });
-  const lastAt = new Map(
-    earlier
-      .filter(({ to }) => to <= from)
-      .reverse()
-      .map((alert) => [keyOf(alert), alert.to]),
-  );
-  return candidates.filter((alert) => {
-    if (alert.to - (lastAt.get(keyOf(alert)) ?? Number.NEGATIVE_INFINITY) < QUIET_MS) return false;
-    lastAt.set(keyOf(alert), alert.to);
-    return true;
-  });
+  const offsets = Object.fromEntries(tables.map(({ name, lastOffset }) => [name, lastOffset]));
+  return { from, to: step.last, relations, isLast: hasEnded && !step.more, more: step.more, offsets };
 }

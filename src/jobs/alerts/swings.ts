@@ -1,12 +1,13 @@
 import { type Dependent, needWindowedTable } from '../../common/needs.js';
 import { MINUTE } from '../../common/time.js';
 import { logName } from '../../store/relations.js';
-import { type Alert, makeAlert } from './alert.js';
+import { type Alert, listRecentAlerts, makeAlert } from './alert.js';
 import {
   BASELINE_MINUTES,
   type Detector,
-  LEAST_BASELINE_MINUTES,
+  LEAST_BASELINE_SLOTS,
   LOOK_BACK_MS,
+  QUIET_MS,
   rounded,
   SPANS,
   sumMinutes,
@@ -34,7 +35,9 @@ export const SWING_ALERTS: Dependent = {
 export function swingDetector(leastChange: number): Detector {
   return {
     ...SWING_ALERTS,
-    kind: 'sentiment',
+    kinds: ['sentiment'],
+    volume: { table: 'PROMPT_SENTIMENT', column: 'ct' },
+    awaits: [],
     rule: `a change of ${leastChange}`,
     async detect(session, { from, to }) {
       const rows = await session.rows<Polarities & { minute: number }>(
@@ -44,7 +47,14 @@ export function swingDetector(leastChange: number): Detector {
         [from - LOOK_BACK_MS, to],
       );
       const minutes = new Map(rows.map((row) => [row.minute, row]));
-      return rows.flatMap(({ minute }) => (minute > from && judgeSwing(minute, minutes, leastChange)) || []);
+      const earlier = await listRecentAlerts(session, from, QUIET_MS);
+      // Sentiment is one subject, so that its return to the usual is not a second swing.
+      let lastAt = earlier.find(({ kind }) => kind === 'sentiment')?.to ?? Number.NEGATIVE_INFINITY;
+      return rows.flatMap(({ minute }) => {
+        const swing = minute > from && minute - lastAt >= QUIET_MS && judgeSwing(minute, minutes, leastChange);
+        if (swing) lastAt = minute;
+        return swing || [];
+      });
     },
   };
 }
@@ -57,7 +67,7 @@ export function judgeSwing(end: number, minutes: PolarityMinutes, leastChange: n
     if (now.posts < LEAST_POSTS) continue;
     const before = summarise(minutes, from, BASELINE_MINUTES);
     const collected = sumMinutes(from, BASELINE_MINUTES, (minute) => Number(minutes.has(minute)));
-    if (before.posts < LEAST_POSTS || collected < LEAST_BASELINE_MINUTES) continue;
+    if (before.posts < LEAST_POSTS || collected < LEAST_BASELINE_SLOTS) continue;
 
     const change = now.mean - before.mean;
     // A small sample can be alike by chance, so the wider spread stands for both.

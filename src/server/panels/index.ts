@@ -1,6 +1,6 @@
 import type { PanelName } from '../../api/panels.js';
 import type { Dependent } from '../../common/needs.js';
-import { listAlerts } from '../../jobs/alerts/index.js';
+import { alerts } from './alerts.js';
 import { CLOUD_NEEDS, cloud } from './cloud.js';
 import { compare } from './compare.js';
 import { contrast } from './contrast.js';
@@ -33,12 +33,7 @@ export const STORE_PANELS: { [Name in StorePanelName]: Panel<Name> } = {
   compare,
   contrast,
   graph,
-  alerts: {
-    needs: [],
-    read: async ({ session, period: { from, to } }, { limit }) => ({
-      alerts: await listAlerts(session, { from, to, limit }),
-    }),
-  },
+  alerts,
   pipeline: { needs: [], read: readPipeline },
   relation: { needs: [], read: readRelation },
 };

@@ -53,7 +53,7 @@ export const PANEL_SHEETS = {
       { search: TEXT, phrase: TEXT, posts: COUNT, sampled: COUNT },
     ),
   alerts: ({ alerts }) =>
-    selectRows(alerts, {
+    selectRows(alerts.map((alert) => ({ ...alert, terms: alert.terms.join(', ') })), {
       from: TIME,
       to: TIME,
       kind: TEXT,
@@ -61,6 +61,8 @@ export const PANEL_SHEETS = {
       value: NUMBER,
       baseline: NUMBER,
       message: TEXT,
+      terms: TEXT,
+      mood: NUMBER,
     }),
 } satisfies { [Name in PanelName]?: (result: ResultOf<Name>) => string };
 

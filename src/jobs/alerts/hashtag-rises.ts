@@ -1,0 +1,72 @@
+// Hashtags that rise within minutes. The SQL counts their authors, so this needs no phrases, and retweets count.
+import { toJson } from '../../common/json.js';
+import { MINUTE } from '../../common/time.js';
+import { logName } from '../../store/relations.js';
+import type { Session } from '../../store/session.js';
+import { BASELINE_MINUTES, LEAST_BASELINE_SLOTS, LONGEST_SPAN, LOOK_BACK_MS, type Period, SPANS, sumMinutes } from './detector.js';
+import { judgeRise, type Rise, type RiseRule, type Tally } from './rise.js';
+
+/** One hashtag's counts, by the end of the minute. */
+export type TagMinutes = ReadonlyMap<number, { authors: number; posts: number }>;
+/** All posts, by the end of the minute. Minutes in which nothing was collected are absent. */
+export type Volume = ReadonlyMap<number, number>;
+
+export async function findHashtagRises(session: Session, period: Period, rule: RiseRule): Promise<Rise[]> {
+  const tags = await readBusyTags(session, period, rule);
+  if (tags.size === 0) return [];
+  const volume = await readVolume(session, period);
+  return [...volume.keys()].filter((end) => end > period.from).flatMap((end) => judgeHashtags(end, tags, volume, rule));
+}
+
+/** The tags that rise in a span that ends at `end`. A tag that rises in both spans comes twice, the shorter first. */
+export function judgeHashtags(end: number, tags: ReadonlyMap<string, TagMinutes>, volume: Volume, rule: RiseRule): Rise[] {
+  return SPANS.flatMap((span) => {
+    const from = end - span * MINUTE;
+    const collected = sumMinutes(from, BASELINE_MINUTES, (minute) => Number(volume.has(minute)));
+    if (collected < LEAST_BASELINE_SLOTS) return [];
+    const busy = [...tags].filter(([, minutes]) =>
+      sumMinutes(end, span, (minute) => Number((minutes.get(minute)?.authors ?? 0) >= rule.authors)),
+    );
+    const rest = (minute: number): number =>
+      Math.max(
+        busy.reduce((left, [, minutes]) => left - (minutes.get(minute)?.posts ?? 0), volume.get(minute) ?? 0),
+        0,
+      );
+    const [restNow, restBefore] = [sumMinutes(end, span, rest), sumMinutes(from, BASELINE_MINUTES, rest)];
+
+    return busy.flatMap(([tag, minutes]): Rise[] => {
+      const authorsAt = (minute: number): number | undefined => minutes.get(minute)?.authors;
+      const now: Tally = { authors: sumMinutes(end, span, authorsAt), rest: restNow, slots: span };
+      const before: Tally = { authors: sumMinutes(from, BASELINE_MINUTES, authorsAt), rest: restBefore, slots: collected };
+      const surprise = judgeRise(now, before, rule);
+      const usual = (before.authors * span) / collected;
+      return surprise ? [{ term: `#${tag}`, kind: 'burst', from, to: end, authors: now.authors, usual, surprise }] : [];
+    });
+  });
+}
+
+async function readBusyTags(session: Session, { from, to }: Period, rule: RiseRule): Promise<Map<string, TagMinutes>> {
+  const table = logName('HASH_AUTHORS');
+  // Authors cost far more to count than posts, so they are counted only for the few tags with enough posts.
+  const tags = await session.rows<{ tag: string }>(
+    `SELECT DISTINCT hashtag AS tag FROM ${table} WHERE WINDOWEND > $1 AND WINDOWEND <= $2 AND ct >= $3`,
+    [from - LONGEST_SPAN * MINUTE, to, rule.authors],
+  );
+  if (tags.length === 0) return new Map();
+  const rows = await session.rows<{ tag: string; minutes: { end: number; authors: number; posts: number }[] }>(
+    `SELECT hashtag AS tag, list({'end': WINDOWEND, 'authors': authors, 'posts': ct}) AS minutes
+     FROM ${table} WHERE WINDOWEND > $1 AND WINDOWEND <= $2 AND list_contains($4::JSON::VARCHAR[], hashtag)
+     GROUP BY hashtag HAVING max(authors) >= $3`,
+    [from - LOOK_BACK_MS, to, rule.authors, toJson(tags.map(({ tag }) => tag))],
+  );
+  return new Map(rows.map(({ tag, minutes }) => [tag, new Map(minutes.map((minute) => [minute.end, minute]))]));
+}
+
+async function readVolume(session: Session, { from, to }: Period): Promise<Volume> {
+  const rows = await session.rows<{ minute: number; posts: number }>(
+    `SELECT (WINDOWSTART // ${MINUTE} + 1) * ${MINUTE} AS minute, sum(posts) AS posts
+     FROM ${logName('ENGAGEMENT')} WHERE WINDOWEND > $1 AND WINDOWEND <= $2 GROUP BY ALL ORDER BY minute`,
+    [from - LOOK_BACK_MS, to],
+  );
+  return new Map(rows.map(({ minute, posts }) => [minute, posts]));
+}
