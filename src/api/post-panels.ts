@@ -234,13 +234,19 @@ export const POST_PANELS = {
   },
   alerts: {
     summary: 'Stories, hashtag bursts and sentiment swings, newest first',
-    parameters: { ...periodParameters, limit: limit(100, 500), posts: optional(flag({ description: 'False leaves out the typical posts, which is faster' })) },
+    parameters: {
+      ...periodParameters,
+      limit: limit(100, 500),
+      posts: optional(flag({ description: 'False leaves out the typical posts, which is faster' })),
+    },
     result: object({
       alerts: list(
         object({
           id: text(),
           kind: oneOf(['burst', 'story', 'sentiment']),
-          subject: text({ description: "A burst's hashtag, a story's leading phrase, or the way that sentiment swung" }),
+          subject: text({
+            description: "A burst's hashtag, a story's leading phrase, or the way that sentiment swung",
+          }),
           ...range,
           value: number({ description: "A burst's distinct authors a minute, a story's in all, or mean polarity" }),
           baseline: number(),

@@ -33,7 +33,12 @@ export function formatAlert(format: Format, alert: Alert, synthetic: boolean): o
   const time = new Date(alert.to).toISOString().slice(0, 16).replace('T', ' ');
   const terms = alert.terms.map((term) => (term.startsWith('#') ? `#${inert(term.slice(1))}` : phraseLabel(term)));
   const text = `${sentence}${terms.length > 0 ? ` With ${terms.join(', ')}.` : ''} (${time} UTC${synthetic ? ', synthetic posts' : ''})`;
-  const json = { version: 1, text, mrkdwn: false, alert: { ...facts, posts: posts.slice(0, TYPICAL_POSTS), synthetic } };
+  const json = {
+    version: 1,
+    text,
+    mrkdwn: false,
+    alert: { ...facts, posts: posts.slice(0, TYPICAL_POSTS), synthetic },
+  };
   switch (format) {
     case 'json':
       return json;

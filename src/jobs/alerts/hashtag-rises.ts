@@ -3,8 +3,8 @@ import { toJson } from '../../common/json.js';
 import { MINUTE } from '../../common/time.js';
 import { logName } from '../../store/relations.js';
 import type { Session } from '../../store/session.js';
-import { BASELINE_MINUTES, LEAST_BASELINE_SLOTS, LONGEST_SPAN, LOOK_BACK_MS, type Period, SPANS, sumMinutes } from './detector.js';
-import { judgeRise, type Rise, type RiseRule, type Tally } from './rise.js';
+import { BASELINE_MINUTES, LONGEST_SPAN, LOOK_BACK_MS, type Period, SPANS, sumMinutes } from './detector.js';
+import { type Baseline, judgeRise, type Rise, type RiseRule } from './rise.js';
 
 /** One hashtag's counts, by the end of the minute. */
 export type TagMinutes = ReadonlyMap<number, { authors: number; posts: number }>;
@@ -19,11 +19,14 @@ export async function findHashtagRises(session: Session, period: Period, rule: R
 }
 
 /** The tags that rise in a span that ends at `end`. A tag that rises in both spans comes twice, the shorter first. */
-export function judgeHashtags(end: number, tags: ReadonlyMap<string, TagMinutes>, volume: Volume, rule: RiseRule): Rise[] {
+export function judgeHashtags(
+  end: number,
+  tags: ReadonlyMap<string, TagMinutes>,
+  volume: Volume,
+  rule: RiseRule,
+): Rise[] {
   return SPANS.flatMap((span) => {
     const from = end - span * MINUTE;
-    const collected = sumMinutes(from, BASELINE_MINUTES, (minute) => Number(volume.has(minute)));
-    if (collected < LEAST_BASELINE_SLOTS) return [];
     const busy = [...tags].filter(([, minutes]) =>
       sumMinutes(end, span, (minute) => Number((minutes.get(minute)?.authors ?? 0) >= rule.authors)),
     );
@@ -32,15 +35,19 @@ export function judgeHashtags(end: number, tags: ReadonlyMap<string, TagMinutes>
         busy.reduce((left, [, minutes]) => left - (minutes.get(minute)?.posts ?? 0), volume.get(minute) ?? 0),
         0,
       );
-    const [restNow, restBefore] = [sumMinutes(end, span, rest), sumMinutes(from, BASELINE_MINUTES, rest)];
+    const restNow = sumMinutes(end, span, rest);
+    const collected = Array.from({ length: BASELINE_MINUTES }, (_, back) => from - back * MINUTE)
+      .filter((minute) => busy.length > 0 && volume.has(minute))
+      .map((minute) => ({ minute, rest: rest(minute) }))
+      .reverse();
 
     return busy.flatMap(([tag, minutes]): Rise[] => {
-      const authorsAt = (minute: number): number | undefined => minutes.get(minute)?.authors;
-      const now: Tally = { authors: sumMinutes(end, span, authorsAt), rest: restNow, slots: span };
-      const before: Tally = { authors: sumMinutes(from, BASELINE_MINUTES, authorsAt), rest: restBefore, slots: collected };
-      const surprise = judgeRise(now, before, rule);
-      const usual = (before.authors * span) / collected;
-      return surprise ? [{ term: `#${tag}`, kind: 'burst', from, to: end, authors: now.authors, usual, surprise }] : [];
+      const authorsAt = (minute: number): number => minutes.get(minute)?.authors ?? 0;
+      const authors = sumMinutes(end, span, authorsAt);
+      const baseline: Baseline = (last = BASELINE_MINUTES) =>
+        collected.slice(-last).map(({ minute, rest }) => ({ authors: authorsAt(minute), rest, slots: 1 }));
+      const rise = judgeRise({ authors, rest: restNow, slots: span }, baseline, rule);
+      return rise ? [{ term: `#${tag}`, kind: 'burst', from, to: end, authors, ...rise }] : [];
     });
   });
 }

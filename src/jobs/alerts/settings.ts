@@ -13,10 +13,15 @@ export const ALERT_FORMAT = choiceSetting(
   undefined,
 );
 export const ALERT_REPLAYS = toggleSetting('alert-replays', 'Send the alerts of old posts to the webhook too');
-export const ALERT_AUTHORS = numberSetting('alert-authors', 'The fewest distinct authors in a minute of a burst, and texts in a story', 5, {
-  min: 2,
-  whole: true,
-});
+export const ALERT_AUTHORS = numberSetting(
+  'alert-authors',
+  'The fewest distinct authors in a minute of a burst, and texts in a story',
+  5,
+  {
+    min: 2,
+    whole: true,
+  },
+);
 export const ALERT_RATIO = numberSetting(
   'alert-ratio',
   'How many times its baseline a hashtag or word must reach to rise',

@@ -6,7 +6,7 @@ import { BREAK } from '../../phrases/split.js';
 import { inSampleSql } from '../../phrases/sql.js';
 import { logName } from '../../store/relations.js';
 import type { Session } from '../../store/session.js';
-import { BASELINE_MINUTES, type Period } from './detector.js';
+import type { Period } from './detector.js';
 
 /** Lengths are in slots, unless their names say otherwise. */
 export interface Scale {
@@ -23,7 +23,7 @@ export interface Scale {
 }
 
 export const SCALES: readonly [Scale, ...Scale[]] = [
-  { slotMs: MINUTE, spans: [1, 5, 15], baseline: BASELINE_MINUTES, quietMs: HOUR, mostPosts: 4000 },
+  { slotMs: MINUTE, spans: [1, 5, 15], baseline: 120, quietMs: HOUR, mostPosts: 3000 },
   { slotMs: HOUR, spans: [1, 6], baseline: 48, cycle: 24, quietMs: 12 * HOUR, mostPosts: 2000 },
   { slotMs: DAY / 4, spans: [4], baseline: 56, cycle: 28, quietMs: 3 * DAY, mostPosts: 1000 },
 ];

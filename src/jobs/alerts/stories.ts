@@ -45,7 +45,8 @@ export function storyDetector(rule: RiseRule): Detector {
       for (const slots of scales) {
         const ends = hasPhrases ? await slots.read(session, step, step.isLast) : [];
         const rises = new Map(ends.map((end) => [end, judgeWords(end, slots, rule)]));
-        if (slots === scales[0]) for (const burst of bursts) rises.set(burst.to, [...(rises.get(burst.to) ?? []), burst]);
+        if (slots === scales[0])
+          for (const burst of bursts) rises.set(burst.to, [...(rises.get(burst.to) ?? []), burst]);
         for (const [end, some] of rises) if (some.length > 0) moments.push({ end, slots, rises: some });
       }
 

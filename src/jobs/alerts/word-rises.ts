@@ -1,16 +1,16 @@
 // Words and hashtags of phrasestream that rise over minutes, hours or a day.
 import { WEAK_WORDS } from '../../phrases/stop-words.js';
-import { LEAST_BASELINE_SLOTS, type Period } from './detector.js';
-import { expectedAuthors, judgeRise, type Rise, type RiseRule, type Tally } from './rise.js';
+import type { Period } from './detector.js';
+import { type Baseline, expectedAuthors, judgeRise, type Rise, type RiseRule, type Tally, total } from './rise.js';
 import type { Slot, SlotPost, Slots } from './slots.js';
 
 /** Most words have one author in a slot. A span is judged only for those that have more in its last. */
 const LEAST_IN_LAST_SLOT = 2;
 
-function authorsIn(slots: readonly Slot[], word: string): number {
-  let authors = 0;
-  for (const slot of slots) authors += slot.authors.get(word) ?? 0;
-  return authors;
+/** A sampled slot counts as that much less time. */
+function tallyOf({ authors: counts, texts, every }: Slot, word: string): Tally {
+  const authors = counts.get(word) ?? 0;
+  return { authors, rest: texts - authors, slots: 1 / every };
 }
 
 /** A span's slots, beside those of its baseline. */
@@ -39,28 +39,27 @@ export class Span {
 
   /** Whether a word is well above its baseline, though perhaps by chance. */
   isAboveBaseline(word: string, ratio: number): boolean {
-    const [now, before] = this.tally(word);
-    return before.slots > 0 && now.authors >= ratio * (expectedAuthors(now, before) + 0.5);
+    const now = this.tally(word);
+    const before = total(this.before.map((slot) => tallyOf(slot, word)));
+    return now.authors >= ratio * (expectedAuthors(now, before) + 0.5);
   }
 
   judge(term: string, rule: RiseRule): Rise | undefined {
-    if (this.before.length < LEAST_BASELINE_SLOTS || authorsIn(this.now, term) < 2 * rule.authors) return undefined;
-    const [now, before] = this.tally(term);
-    const surprise = judgeRise(now, before, rule);
-    const authors = now.authors * this.every;
-    if (!surprise || authors < rule.ratio * this.authorsOneCycleAgo(term)) return undefined;
-    const usual = (before.authors / before.slots) * this.length;
-    return { ...this.period, term, kind: 'story', authors, usual, surprise };
+    const now = this.tally(term);
+    const baseline: Baseline = (last = this.before.length) =>
+      this.before.slice(-last).map((slot) => tallyOf(slot, term));
+    const rise = judgeRise(now, baseline, rule);
+    if (!rise) return undefined;
+    const [authors, usual] = [now.authors * this.every, rise.usual * this.every];
+    if (authors < rule.ratio * this.authorsOneCycleAgo(term)) return undefined;
+    return { ...this.period, term, kind: 'story', authors, usual, surprise: rise.surprise };
   }
 
-  private tally(word: string): [Tally, Tally] {
-    // A sampled slot counts as that much less time. A span's empty slots count, as they are part of its length.
-    const tallyOf = (slots: readonly Slot[], empty: number): Tally => {
-      const authors = authorsIn(slots, word);
-      const rest = slots.reduce((sum, { texts }) => sum + texts, -authors);
-      return { authors, rest, slots: slots.reduce((sum, { every }) => sum + 1 / every, empty) };
-    };
-    return [tallyOf(this.now, this.length - this.now.length), tallyOf(this.before, 0)];
+  /** Its empty slots count, as they are part of its length. */
+  private tally(word: string): Tally {
+    const sum = total(this.now.map((slot) => tallyOf(slot, word)));
+    sum.slots += this.length - this.now.length;
+    return sum;
   }
 
   /** The most in any such span at about the same time of the last day or week. */

@@ -53,17 +53,20 @@ export const PANEL_SHEETS = {
       { search: TEXT, phrase: TEXT, posts: COUNT, sampled: COUNT },
     ),
   alerts: ({ alerts }) =>
-    selectRows(alerts.map((alert) => ({ ...alert, terms: alert.terms.join(', ') })), {
-      from: TIME,
-      to: TIME,
-      kind: TEXT,
-      subject: TEXT,
-      value: NUMBER,
-      baseline: NUMBER,
-      message: TEXT,
-      terms: TEXT,
-      mood: NUMBER,
-    }),
+    selectRows(
+      alerts.map((alert) => ({ ...alert, terms: alert.terms.join(', ') })),
+      {
+        from: TIME,
+        to: TIME,
+        kind: TEXT,
+        subject: TEXT,
+        value: NUMBER,
+        baseline: NUMBER,
+        message: TEXT,
+        terms: TEXT,
+        mood: NUMBER,
+      },
+    ),
 } satisfies { [Name in PanelName]?: (result: ResultOf<Name>) => string };
 
 /** The panels whose export is every row that matches, and not only those on show. */

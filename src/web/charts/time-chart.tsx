@@ -4,9 +4,11 @@ import { useLayoutEffect, useMemo, useRef } from 'preact/hooks';
 import type { Range } from '../../api/scope.js';
 import { dateRange, short } from '../format.js';
 import { fixedPeriod, go } from '../state/address.js';
+import { alertTitle, useAlerts } from '../state/alerts.js';
 import { useStatus } from '../state/live.js';
 import { useBrush } from './brush.js';
 import { useSize } from './size.js';
+import { StoryMarks } from './story-marks.js';
 import { hasDates, timeAxis } from './time-axis.js';
 
 export interface Series<Point> extends Range {
@@ -32,7 +34,11 @@ interface Props<Point> {
   /** Whether the y axis is a polarity, rather than a count. */
   fractions?: boolean;
   brushing?: boolean;
+  /** Whether to mark the stories of the period on show. */
+  stories?: boolean;
 }
+
+const MOST_IN_TOOLTIP = 4;
 
 const zoomTo = (range: Range): void => go(fixedPeriod(range));
 
@@ -47,7 +53,7 @@ function useDomain({ from, to, step, points }: Series<{ time: number }>): Range 
 }
 
 export function TimeChart<Point extends { time: number }>(props: Props<Point>): JSX.Element {
-  const { label, series, marks, describe, gaps, highlight, fractions, brushing = true } = props;
+  const { label, series, marks, describe, gaps, highlight, fractions, brushing = true, stories = true } = props;
   const { step, points, openFrom } = series;
   const [frame, { width, height, rem }] = useSize<HTMLDivElement>();
   const canvas = useRef<HTMLDivElement>(null);
@@ -126,6 +132,10 @@ export function TimeChart<Point extends { time: number }>(props: Props<Point>): 
   const isSpan = marked !== undefined && marked.to - marked.from > step;
   const point = isSpan ? undefined : points.find(({ time }) => time === cursor);
   const gap = marked && shownGaps.find((candidate) => candidate.from < marked.to && candidate.to > marked.from);
+  const told = (useAlerts() ?? []).filter(
+    (alert) => stories && alert.kind !== 'sentiment' && alert.to > from && alert.from < to,
+  );
+  const toldHere = marked ? told.filter((alert) => alert.from < marked.to && alert.to > marked.from) : [];
   const help = brushing
     ? 'Arrow keys read it, Shift selects a period, and Enter shows that period.'
     : 'Arrow keys read it.';
@@ -133,6 +143,7 @@ export function TimeChart<Point extends { time: number }>(props: Props<Point>): 
     // biome-ignore lint/a11y/noNoninteractiveTabindex: the chart handles its own keys.
     <div class="time-chart" ref={frame} role="application" tabIndex={0} aria-label={`${label}. ${help}`} {...handlers}>
       <div ref={canvas} />
+      {width > 0 && <StoryMarks stories={told} xOf={xOf} left={axis.left} right={axis.right} rem={rem} />}
       {marked && (
         <div
           class="cursor"
@@ -157,6 +168,11 @@ export function TimeChart<Point extends { time: number }>(props: Props<Point>): 
                 </p>
               ))}
             {!point && !isSpan && <p>No posts</p>}
+            {toldHere.slice(0, MOST_IN_TOOLTIP).map((story) => (
+              <p key={story.id}>
+                Story <bdi class="story-name">{alertTitle(story)}</bdi>
+              </p>
+            ))}
             {gap && (
               <p>
                 Gap in {gap.source}: {gap.reason}

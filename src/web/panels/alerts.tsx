@@ -1,43 +1,58 @@
 import type { JSX } from 'preact';
-import type { ResultOf } from '../../api/panels.js';
-import { counted, dateRange } from '../format.js';
+import { phraseLabel } from '../../api/phrases.js';
+import { asHandle, counted, dateRange, moodOf, signed } from '../format.js';
 import { Card } from '../parts/card.js';
 import { Link } from '../parts/link.js';
 import { type Change, fixedPeriod, NO_FILTERS, usePeriod } from '../state/address.js';
+import { type Alert, alertTitle, MOST_ALERTS } from '../state/alerts.js';
 import { usePanel } from '../state/live.js';
+import { PostText } from './posts.js';
 
-type Alert = ResultOf<'alerts'>['alerts'][number];
+const BADGES: Record<Alert['kind'], string> = { burst: 'Burst', story: 'Story', sentiment: 'Swing' };
 
-export const MOST_ALERTS = 200;
-
-export const alertTitle = ({ kind, subject }: Alert): string =>
-  kind === 'burst' ? `#${subject} burst` : `Sentiment swung ${subject}`;
+const filterFor = (term: string): Change => (term.startsWith('#') ? { hashtag: term.slice(1) } : { phrase: term });
 
 function AlertItem({ alert }: { alert: Alert }): JSX.Element {
-  const { kind, subject, from, to, message } = alert;
-  const about: Change = { ...NO_FILTERS, ...(kind === 'burst' && { hashtag: subject }) };
+  const { kind, subject, from, to, message, terms, mood, posts } = alert;
+  const about = { burst: { hashtag: subject }, story: filterFor(subject), sentiment: {} }[kind];
   const context = 6 * (to - from);
+  const toPosts = (filter: Change): Change => ({ ...NO_FILTERS, ...filter, ...fixedPeriod(alert), view: 'posts' });
   return (
     <li class="alert">
-      <span class={`badge is-${kind === 'burst' ? 'burst' : subject}`}>{kind === 'burst' ? 'Burst' : 'Swing'}</span>
+      <span class={`badge is-${kind === 'sentiment' ? subject : 'burst'}`}>{BADGES[kind]}</span>
       <div>
         <h3>
-          <bdi>{kind === 'burst' ? `#${subject}` : 'Sentiment'}</bdi>
+          <bdi>{kind === 'sentiment' ? 'Sentiment' : alertTitle(alert)}</bdi>
+          {mood !== null && <span class={`badge is-${moodOf(mood).replace('very-', '')}`}>Mood {signed(mood)}</span>}
         </h3>
-        <p>{message}</p>
+        <p class="message">{message}</p>
+        {terms.length > 0 && (
+          <ul class="terms" aria-label="Related terms">
+            {terms.map((term) => (
+              <li key={term}>
+                <Link to={toPosts(filterFor(term))}>
+                  <bdi>{phraseLabel(term)}</bdi>
+                </Link>
+              </li>
+            ))}
+          </ul>
+        )}
+        {posts.map((post) => (
+          <blockquote key={post.id}>
+            <PostText {...post} />
+            {post.author && <bdi>{asHandle(post.author)}</bdi>}
+          </blockquote>
+        ))}
       </div>
       <time>{dateRange(alert)}</time>
       <div class="actions">
         <Link
           class="button"
-          to={{ ...about, ...fixedPeriod({ from: from - context, to: to + context }), view: 'time' }}
+          to={{ ...NO_FILTERS, ...about, ...fixedPeriod({ from: from - context, to: to + context }), view: 'time' }}
         >
           Chart
         </Link>
-        <Link
-          class="button"
-          to={{ ...about, ...fixedPeriod(alert), view: 'posts', ...(kind === 'sentiment' && { sentiment: subject }) }}
-        >
+        <Link class="button" to={toPosts(kind === 'sentiment' ? { sentiment: subject } : about)}>
           Posts
         </Link>
       </div>
@@ -51,13 +66,13 @@ export function Alerts(): JSX.Element {
   const alerts = panel.data?.alerts ?? [];
   return (
     <Card
-      title="Alerts"
+      title="Stories"
       class="alerts"
       note={`${alerts.length === MOST_ALERTS ? 'The newest ' : ''}${counted(alerts.length, 'alert')} in this period, over all posts`}
       panel={panel}
       empty={
         alerts.length === 0 &&
-        'Nothing stood out in this period. A hashtag alerts when its distinct authors jump against its own baseline, and sentiment when it swings. Both need earlier posts to compare with.'
+        'Nothing stood out in this period. A story is words or hashtags whose distinct authors leap above their own baseline, and a swing is a change of sentiment. Both need earlier posts to compare with.'
       }
       exports={{ name: 'alerts', parameters }}
     >

@@ -6,9 +6,9 @@ import { clock, date, languageName, percent, plusOrMinus, signed, whole } from '
 import { Link } from '../parts/link.js';
 import { Shares } from '../parts/shares.js';
 import { usePeriod, useScope } from '../state/address.js';
+import { alertTitle, MOST_ALERTS, useAlerts } from '../state/alerts.js';
 import { useHasLanguages, useHasReactions, useLacks } from '../state/lacks.js';
 import { usePanel, useStatus } from '../state/live.js';
-import { alertTitle, MOST_ALERTS } from './alerts.js';
 import { REACTION_KINDS } from './reactions.js';
 import { useSeriesParameters } from './series.js';
 
@@ -116,7 +116,7 @@ export function Headlines(): JSX.Element {
   const [lacksCountries, hasReactions, hasLanguages] = [useLacks('countries'), useHasReactions(), useHasLanguages()];
   const Third =
     (lacksCountries && ((hasReactions && ReactionsTile) || (hasLanguages && LanguagesTile))) || CountriesTile;
-  const alerts = usePanel('alerts', { ...usePeriod(), limit: MOST_ALERTS }).data?.alerts;
+  const alerts = useAlerts();
 
   const { positive = 0, neutral = 0, negative = 0, polarity = null, margin = null } = sentiment?.total ?? {};
   const scored = positive + neutral + negative;
@@ -164,7 +164,7 @@ export function Headlines(): JSX.Element {
             <bdi>{alertTitle(alert)}</bdi>, {(now ?? 0) - alert.from < DAY ? clock(alert.from) : date(alert.from)}
           </>
         ) : (
-          alerts && 'No burst or swing'
+          alerts && 'No story or swing'
         )}
       </Tile>
     </div>

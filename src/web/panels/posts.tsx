@@ -58,7 +58,7 @@ function References({ refersTo }: Pick<Post, 'refersTo'>): JSX.Element {
   );
 }
 
-function PostText({ text, warning }: Pick<Post, 'text' | 'warning'>): JSX.Element {
+export function PostText({ text, warning }: Pick<Post, 'text' | 'warning'>): JSX.Element {
   if (warning === null) return <p dir="auto">{text}</p>;
   // Mastodon's warning is also the text's first paragraph.
   const rest = text.startsWith(`${warning}\n`) ? text.slice(warning.length).trimStart() : text;

@@ -36,7 +36,7 @@ export const OVERVIEW: View = {
 /** A tab opens on the first of its views. */
 export const VIEWS: readonly View[] = [
   OVERVIEW,
-  { name: 'alerts', tab: 'What happened', title: 'Alerts', Content: Alerts, scope: 'period' },
+  { name: 'alerts', tab: 'What happened', title: 'Stories', Content: Alerts, scope: 'period' },
   { name: 'time', tab: 'What happened', title: 'Over time', Content: OverTimeView, scope: 'filters' },
   { name: 'posts', tab: 'What was said', title: 'Posts', Content: PostsView, scope: 'filters' },
   { name: 'links', tab: 'What was said', title: 'Links', Content: LinksView, scope: 'filters' },

@@ -28,6 +28,7 @@ function History(): JSX.Element {
     >
       {data && (
         <TimeChart
+          stories={false}
           label="All stored posts over time"
           series={data}
           gaps={data.gaps}

@@ -33,6 +33,7 @@ function RelationRows({ step }: { step: Step }): JSX.Element {
     >
       {series && (
         <TimeChart
+          stories={false}
           label={`${series.column} in each window`}
           series={series}
           brushing={false}

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { MINUTE } from '../../../src/common/time.js';
-import { judgeBursts } from '../../../src/jobs/alerts/bursts.js';
+import { judgeHashtags } from '../../../src/jobs/alerts/hashtag-rises.js';
 import { ALERT_AUTHORS, ALERT_RATIO, ALERT_SWING } from '../../../src/jobs/alerts/settings.js';
 import { judgeSwing } from '../../../src/jobs/alerts/swings.js';
 import { Random } from '../../../src/sources/synthetic/random.js';
@@ -27,7 +27,7 @@ function burstMinutes(seed, authorsAt, othersAt = (_) => 200) {
     if (posts > 0) volume.set((minute + 1) * MINUTE, posts);
   }
   return [...minutes.keys()]
-    .filter((end) => judgeBursts(end, new Map([['tag', minutes]]), volume, RULE).length > 0)
+    .filter((end) => judgeHashtags(end, new Map([['tag', minutes]]), volume, RULE).length > 0)
     .map((end) => end / MINUTE - 1);
 }
 
@@ -62,7 +62,7 @@ describe('bursts, over 200 seeds', () => {
     const minutes = new Map(counts.map(([end, authors]) => [end, { authors, posts: authors }]));
     const volume = new Map(counts.map(([end, authors]) => [end, 10 * authors + 5]));
     const tags = new Map([...'abcdefghij'].map((tag) => [tag, minutes]));
-    expect(new Set(judgeBursts(71 * MINUTE, tags, volume, RULE).map(({ subject }) => subject)).size).toBe(10);
+    expect(new Set(judgeHashtags(71 * MINUTE, tags, volume, RULE).map(({ term }) => term)).size).toBe(10);
   });
 
   it.each([0.5, 3, 10, 100])('finds none in a steady tag of %d authors a minute', (usual) => {

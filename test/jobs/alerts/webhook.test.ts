@@ -27,7 +27,7 @@ async function storeWith(alerts) {
   onTestFinished(() => store.close());
   await store.write(async (transaction) => {
     await transaction.run(`${ALERT_SCHEMA} CREATE TABLE log.engagement (WINDOWEND BIGINT, Network VARCHAR)`);
-    await replaceAlerts(transaction, 'burst', 0, alerts);
+    await replaceAlerts(transaction, ['burst'], 0, alerts);
     await queueAlerts(transaction);
   });
   return store;
