@@ -172,8 +172,8 @@ describe('the other views', () => {
     const { alerts } = await server.get('alerts?period=all');
     const { subject, from, to } = alerts.find(({ kind }) => kind === 'burst');
     const page = await open('view=alerts&period=all');
-    expect(await page.locator('.alert p').allTextContents()).toEqual(alerts.map(({ message }) => message));
-    await page.locator('.alert:has(.is-burst)').first().getByRole('link', { name: 'Posts' }).click();
+    expect(await page.locator('.alert .message').allTextContents()).toEqual(alerts.map(({ message }) => message));
+    await page.locator('.alert', { hasText: 'is bursting' }).first().getByRole('link', { name: 'Posts' }).click();
     const { posts } = await server.get(`posts?limit=50&from=${from}&to=${to}&hashtag=${subject}`);
     expect(posts.length).toBeGreaterThan(5);
     await eventually(() => page.locator('.post > p').allTextContents()).toEqual(posts.map(({ text }) => text));

@@ -1,10 +1,13 @@
 // Hashtags that rise within minutes. The SQL counts their authors, so this needs no phrases, and retweets count.
 import { toJson } from '../../common/json.js';
+import { needStream } from '../../common/needs.js';
 import { MINUTE } from '../../common/time.js';
 import { logName } from '../../store/relations.js';
 import type { Session } from '../../store/session.js';
 import { BASELINE_MINUTES, LONGEST_SPAN, LOOK_BACK_MS, type Period, SPANS, sumMinutes } from './detector.js';
 import { type Baseline, judgeRise, type Rise, type RiseRule } from './rise.js';
+
+export const NEED_TAGGED_POSTS = needStream('HASHAUTHORSTREAM', 'ID', 'HASHTAG');
 
 /** One hashtag's counts, by the end of the minute. */
 export type TagMinutes = ReadonlyMap<number, { authors: number; posts: number }>;
@@ -50,6 +53,18 @@ export function judgeHashtags(
       return rise ? [{ term: `#${tag}`, kind: 'burst', from, to: end, authors, ...rise }] : [];
     });
   });
+}
+
+/** The ids of the posts of each hashtag that rises. A post's text need not show its hashtags. */
+export async function readTaggedPosts(session: Session, rises: readonly Rise[]): Promise<Map<string, Set<string>>> {
+  const [first, last] = [rises[0], rises.at(-1)];
+  if (!first || !last) return new Map();
+  const rows = await session.rows<{ term: string; ids: string }>(
+    `SELECT '#' || hashtag AS term, to_json(list(ID))::VARCHAR AS ids FROM ${logName(NEED_TAGGED_POSTS.name)}
+     WHERE ROWTIME >= $1 AND ROWTIME < $2 AND list_contains($3::JSON::VARCHAR[], hashtag) GROUP BY hashtag`,
+    [first.to - LONGEST_SPAN * MINUTE, last.to, toJson([...new Set(rises.map(({ term }) => term.slice(1)))])],
+  );
+  return new Map(rows.map(({ term, ids }) => [term, new Set<string>(JSON.parse(ids))]));
 }
 
 async function readBusyTags(session: Session, { from, to }: Period, rule: RiseRule): Promise<Map<string, TagMinutes>> {

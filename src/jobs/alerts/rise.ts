@@ -41,9 +41,7 @@ const LATE_SLOTS = 10;
 /** Drift is measured between blocks of this many slots. */
 const BLOCK_SLOTS = 5;
 /** As shares of a term's rate. A short baseline shows too little drift, and one with an earlier burst too much. */
-const DRIFT = { least: 0.25, most: 0.5 };
-/** What the statistic must still be once it allows for drift. */
-const LEAST_BEYOND_DRIFT = 20;
+const DRIFT = { least: 0.2, most: 0.5 };
 
 export function total(tallies: readonly Tally[]): Tally {
   const sum = { authors: 0, rest: 0, slots: 0 };
@@ -79,10 +77,9 @@ export function judgeRise(
   const term = (seen: number, part: number): number =>
     seen === 0 ? 0 : seen * Math.log(seen / ((now.authors + before.authors) * part));
   const surprise = 2 * (term(now.authors, share) + term(before.authors, 1 - share));
-  if (surprise < LEAST_SURPRISE) return undefined;
   // Interest in any subject drifts, so a common term's counts vary by far more than chance would make them.
   const dispersion = 1 + driftOf(slots, before) ** 2 * expectedAuthors(now, before);
-  if (surprise / dispersion < LEAST_BEYOND_DRIFT) return undefined;
+  if (surprise / dispersion < LEAST_SURPRISE) return undefined;
   return { surprise, usual: (before.authors * now.slots) / before.slots };
 }
 

@@ -5,7 +5,7 @@ import { WEAK_WORDS } from '../../phrases/stop-words.js';
 import { type Alert, listRecentAlerts } from './alert.js';
 import { describeStory, distinctPosts, type PostedRise } from './describe.js';
 import { type Detector, QUIET_MS } from './detector.js';
-import { findHashtagRises } from './hashtag-rises.js';
+import { findHashtagRises, NEED_TAGGED_POSTS, readTaggedPosts } from './hashtag-rises.js';
 import { withMoods } from './moods.js';
 import type { Rise, RiseRule } from './rise.js';
 import { SCALES, type SlotPost, Slots } from './slots.js';
@@ -27,6 +27,8 @@ interface Moment {
   end: number;
   slots: Slots;
   rises: Rise[];
+  /** The ids of each burst's posts. */
+  tagged: ReadonlyMap<string, ReadonlySet<string>>;
 }
 
 export function storyDetector(rule: RiseRule): Detector {
@@ -41,13 +43,14 @@ export function storyDetector(rule: RiseRule): Detector {
       // A user's own ksql/ may have no phrases. Its hashtags still burst.
       const hasPhrases = !findLack([NEED_PHRASES, NEED_PHRASE_POSTS], step.relations);
       const bursts = await findHashtagRises(session, step, rule);
+      const tagged = await readTaggedPosts(session, findLack([NEED_TAGGED_POSTS], step.relations) ? [] : bursts);
       const moments: Moment[] = [];
       for (const slots of scales) {
         const ends = hasPhrases ? await slots.read(session, step, step.isLast) : [];
         const rises = new Map(ends.map((end) => [end, judgeWords(end, slots, rule)]));
         if (slots === scales[0])
           for (const burst of bursts) rises.set(burst.to, [...(rises.get(burst.to) ?? []), burst]);
-        for (const [end, some] of rises) if (some.length > 0) moments.push({ end, slots, rises: some });
+        for (const [end, some] of rises) if (some.length > 0) moments.push({ end, slots, rises: some, tagged });
       }
 
       const earlier = moments.length > 0 ? await listRecentAlerts(session, step.from, LONGEST_QUIET_MS) : [];
@@ -70,11 +73,14 @@ function wordsOf({ kind, subject, terms }: Alert): string[] {
 const hasAny = ({ phrases }: SlotPost, words: ReadonlySet<string>): boolean =>
   phrases.split(' ').some((word) => words.has(word));
 
-const belongsTo = ({ term, posts }: PostedRise, words: ReadonlySet<string>): boolean =>
-  words.has(term) ||
-  (posts.length > 0 && posts.filter((post) => hasAny(post, words)).length >= SHARED_POSTS * posts.length);
+/** Whether a rise is part of a story that has these words, and these posts besides. */
+function belongsTo({ term, posts }: PostedRise, words: ReadonlySet<string>, own?: ReadonlySet<SlotPost>): boolean {
+  if (words.has(term)) return true;
+  const shared = posts.filter((post) => own?.has(post) || hasAny(post, words));
+  return shared.length > 0 && shared.length >= SHARED_POSTS * posts.length;
+}
 
-function findStories({ end, slots, rises }: Moment, earlier: readonly Alert[], rule: RiseRule): Alert[] {
+function findStories({ end, slots, rises, tagged }: Moment, earlier: readonly Alert[], rule: RiseRule): Alert[] {
   const toldWithin = (quietMs: number): Set<string>[] =>
     earlier.filter(({ to }) => end - to < quietMs).map((alert) => new Set(wordsOf(alert)));
   const told = { burst: toldWithin(QUIET_MS), story: toldWithin(slots.scale.quietMs) };
@@ -90,16 +96,19 @@ function findStories({ end, slots, rises }: Moment, earlier: readonly Alert[], r
     .map((rise): PostedRise => {
       const span = new Span(slots, { from: rise.from, to: rise.to });
       const only = new Set([rise.term]);
-      const posts = span.posts().filter((post) => post.phrases.includes(rise.term) && hasAny(post, only));
-      return { ...rise, span, posts };
+      const hasTerm = (post: SlotPost): boolean | undefined =>
+        rise.kind === 'burst'
+          ? tagged.get(rise.term)?.has(post.id)
+          : post.phrases.includes(rise.term) && hasAny(post, only);
+      return { ...rise, span, posts: span.posts().filter(hasTerm) };
     })
     .filter((rise) => !told[rise.kind].some((words) => belongsTo(rise, words)))
     .filter((rise) => rise.kind === 'burst' || isFromMany(rise, rule));
 
   const alerts: Alert[] = [];
   for (let [first] = untold; first; [first] = untold) {
-    const words = new Set([first.term]);
-    const members = untold.filter((rise) => belongsTo(rise, words) && words.add(rise.term));
+    const [words, own] = [new Set([first.term]), new Set(first.posts)];
+    const members = untold.filter((rise) => belongsTo(rise, words, own) && words.add(rise.term));
     const alert = describeStory(members, rule);
     for (const word of wordsOf(alert)) words.add(word);
     untold = untold.filter((rise) => !belongsTo(rise, words));

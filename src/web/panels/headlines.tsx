@@ -5,7 +5,7 @@ import { Sparkline } from '../charts/sparkline.js';
 import { clock, date, languageName, percent, plusOrMinus, signed, whole } from '../format.js';
 import { Link } from '../parts/link.js';
 import { Shares } from '../parts/shares.js';
-import { usePeriod, useScope } from '../state/address.js';
+import { useScope } from '../state/address.js';
 import { alertTitle, MOST_ALERTS, useAlerts } from '../state/alerts.js';
 import { useHasLanguages, useHasReactions, useLacks } from '../state/lacks.js';
 import { usePanel, useStatus } from '../state/live.js';

@@ -33,6 +33,14 @@ export function Method(report: SavedReport): JSX.Element {
   const topics: Topic[] = [
     ['Posts', usePostsTopic()],
     [
+      'Stories',
+      'A story is words or hashtags whose distinct authors leapt, in the same posts, above their own baseline of the hours or days before. One account, or one copied text, counts once. Its mood is the mean polarity of up to 50 of its posts.',
+    ],
+    [
+      'Phrases',
+      'They are ranked by how far their authors rise above the time before the period. Where that has few posts, they are ranked by their authors, and everyday words count for less. Retweets are left out.',
+    ],
+    [
       'Sentiment',
       models.length > 0 &&
         `Each post has a polarity from −1 to +1, from its language's model: ${models.join(', ')}. Retweets, and languages with no model, have none. Models misread irony and much else, so trust changes more than levels. A band or a ± is a mean's 95% confidence interval: it shows chance, and not the model's mistakes.`,
