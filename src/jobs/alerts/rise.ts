@@ -92,6 +92,8 @@ function driftOf(slots: readonly Tally[], all: Tally): number {
     const expected = (all.authors * block.slots) / all.slots;
     chiSquared += (block.authors - expected) ** 2 / expected;
   }
-  const variance = ((chiSquared / (blocks - 1) - 1) * blocks) / all.authors;
+  // Chance gives this ratio a mean of 1, and one standard error more is put down to it.
+  const excess = chiSquared / (blocks - 1) - 1 - Math.sqrt(2 / (blocks - 1));
+  const variance = (excess * blocks) / all.authors;
   return Math.min(Math.sqrt(Math.max(variance, DRIFT.least ** 2)), DRIFT.most);
 }
