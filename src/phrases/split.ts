@@ -42,9 +42,9 @@ function learnKind(code: number): number {
 
 const isSpaced = (kind: number): boolean => kind >= LOWER && kind <= DIGIT;
 
-/** Styled, full-width and half-width letters, and accents that stand apart from theirs. */
+/** Styled, full-width and half-width letters. */
 const UNUSUAL_LETTERS =
-  /[\u0300-\u036f\u3099\u309a\ufb00-\ufdff\uff10-\uff19\uff21-\uff3a\uff41-\uff9f]+|(?:\ud835.)+/g;
+  /[\ufb00-\ufdff\uff10-\uff19\uff21-\uff3a\uff41-\uff9f]+|(?:\ud835.)+/g;
 const DRAWN_OUT = /(\p{L})\1\1/u;
 const ADDRESS_PART = /[!-~]*/y;
 const NAME_PART = /[\w.@-]*/y;
@@ -60,7 +60,10 @@ function endOf(pattern: RegExp, text: string, start: number): number {
  * are left out. `language` is an ISO 639-1 code, which chooses the stop words.
  */
 export function splitPhrases(written: string, language: string): string {
-  const text = written.slice(0, LONGEST_TEXT).replace(UNUSUAL_LETTERS, (letters) => letters.normalize('NFKC'));
+  const text = written
+    .slice(0, LONGEST_TEXT)
+    .normalize('NFC')
+    .replace(UNUSUAL_LETTERS, (letters) => letters.normalize('NFKC'));
   const runs = new Runs(stopWordsOf(language));
   let index = 0;
   while (index < text.length) {
