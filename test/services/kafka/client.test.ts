@@ -184,6 +184,8 @@ describe.each(CLIENTS)('%s', (name) => {
       await write(producers[1], 'lost'),
       await write(producers[2], 'kept'),
     ];
+    // Whoever waits for a topic's end must wait for the transactions that are open too.
+    expect((await kafka.ranges(topic))[0].end).toBe(6);
     await second.abort();
     await third.commit();
     await first.abort();

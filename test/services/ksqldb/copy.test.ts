@@ -8,7 +8,9 @@ import { readMigrations } from '../../../src/migrations/files.js';
 import { listRelations } from '../../../src/store/relations.js';
 import { query, runOnce, startWarble, warble } from '../../support/cli.js';
 import { jsonLines, post, T0, tempFile, tempFolder } from '../../support/fixtures.js';
-import { openProcess, startCluster } from './support.js';
+import { installConfluentClient } from '../support/install.js';
+import { CLIENTS } from '../support/kafka.js';
+import { countRecords, openProcess, startCluster } from './support.js';
 
 const patience = { timeout: 300_000, interval: 200 };
 const range = (count, from = 0) => Array.from({ length: count }, (_, index) => from + index);
@@ -21,8 +23,8 @@ const SQL = `
   CREATE TABLE counts AS SELECT Network, COUNT(*) AS ct FROM rawstream
     WINDOW TUMBLING (SIZE 1 MINUTE, GRACE PERIOD 1 HOUR) GROUP BY Network;`;
 
-async function setUp() {
-  const cluster = await startCluster();
+async function setUp(client = undefined, options = {}) {
+  const cluster = await startCluster(client, options);
   const { engine } = await openProcess(cluster.env, { partitioning: 'id' });
   const migrate = (sql, version) =>
     engine.migrations.exclusively(() =>
@@ -100,6 +102,78 @@ test('a bounded store has whole tables and the newest rows of each stream, and c
   await again.engine.fillStore({ keepRows: 600 }).drain();
   expect(await store.rows(counted)).toEqual([{ posts: 2570, tripled: 7710 }]);
   expect(again.monitor.messages).toContainEqual(expect.stringContaining('--keep-rows needs a new data folder'));
+});
+
+const ask = async ({ url }, ksql) =>
+  (await fetch(`${url}/ksql`, { method: 'POST', body: JSON.stringify({ ksql }) })).json();
+
+test.each(CLIENTS)('with %s, exactly-once queries give each row once to the store and to a job', async (client) => {
+  if (client === 'confluent') await installConfluentClient();
+  const { env, kafka, publish } = await setUp(client, { exactlyOnce: true });
+  const { engine, store } = await openProcess(env);
+  const handled = [];
+  const job = engine.subscribe({
+    name: 'test',
+    topic: 'RARE',
+    columns: ['ID'],
+    handle: async (rows) => void handled.push(...rows.map(({ ID }) => Number(ID))),
+  });
+  for (const from of [0, 100]) {
+    await publish(range(100, from));
+    await Promise.all([engine.fillStore().drain(), job.drain()]);
+  }
+  expect(await countRecords(kafka, 'TRIPLED')).toBeGreaterThan(1200);
+  const counted = 'SELECT (SELECT count(*) FROM tripled) AS tripled, (SELECT sum(ct) FROM counts) AS posts';
+  expect(await store.rows(counted)).toEqual([{ tripled: 600, posts: 200 }]);
+  expect(handled.sort((a, b) => a - b)).toEqual(range(20).map((n) => n * 10));
+});
+
+test('a stream that is dropped with its topic causes a running page no warning, and holds up nothing', async () => {
+  const { env, ksqldb, migrate, publish } = await setUp();
+  const { engine, store, monitor } = await openProcess(env);
+  const filling = engine.fillStore();
+  await publish(range(100));
+  await filling.drain();
+
+  await migrate('DROP STREAM rare DELETE TOPIC; DROP TABLE counts DELETE TOPIC;', 2);
+  expect((await ask(ksqldb, 'SHOW TOPICS;'))[0].topics.map(({ name }) => name)).not.toContain('RARE');
+  const settled = filling.settleTables(new AbortController().signal);
+  await publish(range(100, 100));
+  await settled;
+  await expect.poll(() => store.rows('SELECT count(*) AS n FROM rawstream'), patience).toEqual([{ n: 200 }]);
+  await expect
+    .poll(async () => (await store.read(listRelations)).map(({ name }) => name), patience)
+    .toEqual(['RAWSTREAM', 'TRIPLED']);
+  expect(monitor.messages.filter((message) => message.includes('Kafka'))).toEqual([]);
+});
+
+test('a paused query shows as paused, with its lag, although ksqlDB calls it running', async () => {
+  const { env, ksqldb, kafka } = await startWithShipped(1, 2);
+  const page = startWarble(['run', '--role', 'page', '--port', '0'], { env });
+  const url = await page.url();
+  const get = async (path) => (await fetch(`${url}/${path}`)).json();
+  const shown = async () => (await get('api/health')).queries.find(({ relation }) => relation === 'ENGSTREAM');
+  await expect.poll(shown, patience).toMatchObject({ state: 'running', lag: 0 });
+  const { id } = await shown();
+
+  await ask(ksqldb, `PAUSE ${id};`);
+  expect((await ask(ksqldb, 'DESCRIBE engstream;'))[0].sourceDescription.writeQueries[0].state).toBe('RUNNING');
+  await kafka.send(
+    'rawtweets',
+    range(7).map((n) => ({ key: String(n), value: JSON.stringify(post(n)) })),
+  );
+  await expect.poll(shown, patience).toMatchObject({ state: 'paused', lag: 7 });
+  await page.waitFor(new RegExp(`RESUME ${id};`));
+  expect((await get('api/status')).troubles).toEqual(['ksqlDB has paused engstream.']);
+  expect(await get('healthz')).toEqual({ status: 'degraded' });
+  const metrics = await (await fetch(`${url}/metrics`)).text();
+  expect(metrics).toContain(`warble_query_up{relation="ENGSTREAM",query="${id}"} 0\n`);
+  expect(metrics).toContain(`warble_query_lag_records{relation="ENGSTREAM",query="${id}"} 7\n`);
+
+  await ask(ksqldb, `RESUME ${id};`);
+  await expect.poll(shown, patience).toMatchObject({ state: 'running', lag: 0 });
+  expect(await get('healthz')).toEqual({ status: 'ok' });
+  expect(await page.stop()).toMatchObject({ code: 0 });
 });
 
 test('a bounded page counts every post, says when a filter does not, and finds what a table lacks', async () => {

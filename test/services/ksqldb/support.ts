@@ -12,10 +12,10 @@ const RETENTION_AT_ONCE = { 'log.initial.task.delay.ms': 0, 'log.retention.check
 let started;
 
 /** The test file's broker with no topics on it, and a stand-in for ksqlDB that stops when the test ends. */
-export async function startCluster(client = 'kafkajs') {
+export async function startCluster(client = 'kafkajs', options = {}) {
   started ??= startKafka({ properties: RETENTION_AT_ONCE });
   const broker = await started;
-  const ksqldb = await startKsqldb(broker);
+  const ksqldb = await startKsqldb(broker, options);
   const kafka = new KafkaClient(broker.config());
   onTestFinished(async () => {
     await ksqldb.stop();

@@ -5,6 +5,7 @@ import { afterAll } from 'vitest';
 import { KafkaClient } from '../../../src/kafka/client.js';
 import { deleteTopics } from './kafka.js';
 import { Metastore, Refusal } from './ksqldb/statements.js';
+import { writeInTransactions } from './ksqldb/transactions.js';
 
 const running = new Set();
 afterAll(() => Promise.all([...running].map((stop) => stop())));
@@ -15,8 +16,9 @@ const PULL_QUERY = /^SELECT \* FROM (\w+)( WHERE \w+ ?= ?'[^']*')?( LIMIT \d+)?;
  * A stand-in for ksqlDB on a real broker. It runs what the embedded engine can, less INSERT INTO … SELECT, and its
  * answers are checked against a real server's in ksqldb/stand-in.test.ts. It stops when the test file ends.
  */
-export async function startKsqldb(broker, { port = 0 } = {}) {
+export async function startKsqldb(broker, { port = 0, exactlyOnce = false } = {}) {
   const kafka = new KafkaClient(broker.config());
+  if (exactlyOnce) writeInTransactions(kafka);
   const metastore = new Metastore(kafka, (topic) => deleteTopics(broker, (name) => name === topic));
   const requests = [];
   let turn = Promise.resolve();
