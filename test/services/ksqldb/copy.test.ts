@@ -208,7 +208,7 @@ test('a bounded page counts every post, says when a filter does not, and finds w
   expect(all.postsFrom).toBeUndefined();
   const filtered = await get('activity?period=all&language=en');
   expect(filtered.postsTo).toBe(T0 + 1_500_000);
-  expect(filtered.total.posts).toBe((filtered.postsTo - filtered.postsFrom) / 1000 + 1);
+  expect(filtered.total.posts).toBe(Math.floor((filtered.postsTo - filtered.postsFrom) / 1000) + 1);
   expect(filtered.total.posts).toBeLessThanOrEqual(600);
   const recent = await get(`activity?language=en&from=${T0 + 1_490_000}&to=${T0 + 1_500_000}`);
   expect(recent.total.posts).toBe(10);
