@@ -1,5 +1,6 @@
 // What the page costs: how much open sockets slow a replay, and how fast its API answers over a full store.
-// Usage: npm run bench:dashboard -- [FILE] [--posts 1000000] [--sockets 200] [--rounds 3]
+// Usage: npm run bench:dashboard -- [FILE] [--posts 1000000] [--sockets 200] [--rounds 3] [--repeats 3]
+// With --rounds 0 it times only the API.
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -7,26 +8,28 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { WebSocket } from 'ws';
 import { writeSynthetic } from '../main/inputs.mjs';
-import { percentile, startRun } from './command.mjs';
+import { cpuSeconds, percentile, startRun } from './command.mjs';
 
 const option = (fallback) => ({ type: 'string', default: String(fallback) });
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { posts: option(1_000_000), sockets: option(200), rounds: option(3) },
+  options: { posts: option(1_000_000), sockets: option(200), rounds: option(3), repeats: option(3) },
 });
 
 const FIRST_SCREEN = [
   'status',
   'period',
-  'cloud',
+  'cloud?tags=all&terms=auto',
   'countries',
   'activity',
   'sentiment',
   'alerts?limit=200',
   'posts?limit=15&scored=true',
 ];
+const SEARCHES = new URLSearchParams({ q1: 'love OR great', q2: 'today NOT love', q3: '"so much"' });
 const FILTERED_PANELS = [
   'cloud?',
+  'cloud?terms=phrases&',
   'countries?',
   'activity?',
   'sentiment?',
@@ -35,6 +38,11 @@ const FILTERED_PANELS = [
   'posts?limit=15&scored=true&',
   'posts?limit=50&',
   'posts?limit=10&order=top&',
+  'links?limit=50&',
+  'graph?graph=hashtags&limit=70&',
+  'graph?graph=accounts&limit=110&',
+  `compare?${SEARCHES}&`,
+  `contrast?${SEARCHES}&`,
 ];
 const OTHER_CALLS = [
   'status',
@@ -44,7 +52,6 @@ const OTHER_CALLS = [
   'relation?name=rawstream',
   ...['period', 'facets', 'alerts'].flatMap((name) => [name, `${name}?period=all`]),
 ];
-const REPEATS = 3;
 
 /** Replays the input into an empty folder while each socket watches the first screen, and leaves the run up. */
 async function replay(input, data, socketCount) {
@@ -68,7 +75,7 @@ async function replay(input, data, socketCount) {
   return { run, seconds };
 }
 
-async function timeCalls(url) {
+async function timeCalls({ url, pid }) {
   const get = async (path) => {
     const response = await fetch(`${url}/api/${path}`);
     if (!response.ok) throw new Error(`${path}: ${await response.text()}`);
@@ -78,6 +85,7 @@ async function timeCalls(url) {
   // The commonest tag and country, as they are the dearest to filter by.
   const hashtag = encodeURIComponent((await get('cloud')).words[0]?.tag ?? 'none');
   const country = (await get('countries')).countries[0]?.code ?? 'US';
+  const phrase = encodeURIComponent((await get('cloud?terms=phrases')).words[0]?.tag ?? 'none');
   const third = Math.round((now - first) / 3 / 600_000) * 600_000 || 600_000;
   const start = Math.floor(first / 600_000) * 600_000 + third;
   const periods = {
@@ -85,7 +93,15 @@ async function timeCalls(url) {
     'a brushed third': `from=${start}&to=${start + third}&`,
     'all time': 'period=all&',
   };
-  const filters = ['', `hashtag=${hashtag}`, `country=${country}`, 'language=en', 'text=love'];
+  const filters = [
+    '',
+    `hashtag=${hashtag}`,
+    `country=${country}`,
+    'language=en',
+    'text=love',
+    'search=love',
+    `phrase=${phrase}`,
+  ];
 
   const groups = { 'other calls': OTHER_CALLS };
   for (const [name, period] of Object.entries(periods)) {
@@ -94,12 +110,13 @@ async function timeCalls(url) {
     groups[`${name}, filtered`] = calls(filters.slice(1));
   }
   const timings = [];
-  for (let repeat = 0; repeat < REPEATS; repeat++) {
+  for (let repeat = 0; repeat < Number(values.repeats); repeat++) {
     for (const [group, paths] of Object.entries(groups)) {
       for (const path of paths) {
-        const started = performance.now();
+        const [started, used] = [performance.now(), cpuSeconds(pid)];
         await get(path);
-        timings.push({ group, path, ms: Math.round(performance.now() - started) });
+        const ms = Math.round(performance.now() - started);
+        timings.push({ group, path, ms, cpu: Math.round(1000 * (cpuSeconds(pid) - used)) });
       }
     }
   }
@@ -111,7 +128,11 @@ async function timeCalls(url) {
       median: percentile(times, 0.5),
       p95: percentile(times, 0.95),
       max: slowest.ms,
-      slowest: slowest.path,
+      'p95, processor': percentile(
+        some.map(({ cpu }) => cpu),
+        0.95,
+      ),
+      slowest: slowest.path.replace(`${SEARCHES}&`, ''),
     };
   };
   console.log(
@@ -123,27 +144,43 @@ async function timeCalls(url) {
     ),
     ALL: summarise(timings),
   });
+  const ofPanel = (panel) =>
+    timings.filter(({ path }) => FILTERED_PANELS.findLast((start) => path.startsWith(start)) === panel);
+  console.table(
+    Object.fromEntries(FILTERED_PANELS.map((panel) => [panel.replace(SEARCHES, ''), summarise(ofPanel(panel))])),
+  );
 }
 
-const folder = mkdtempSync(join(tmpdir(), 'warble-bench-'));
-try {
-  const input = positionals[0] ?? join(folder, 'synthetic.jsonl');
-  if (!positionals[0]) writeSynthetic(input, Number(values.posts));
+async function timeIngestion(input, data) {
   const [alone, watched] = [[], []];
   for (let round = 1; round <= Number(values.rounds); round++) {
-    const quiet = await replay(input, join(folder, 'data'), 0);
-    await quiet.run.stop();
-    const busy = await replay(input, join(folder, 'data'), Number(values.sockets));
-    if (round === Number(values.rounds)) await timeCalls(busy.run.url);
-    await busy.run.stop();
-    alone.push(quiet.seconds);
-    watched.push(busy.seconds);
+    for (const [times, socketCount] of [
+      [alone, 0],
+      [watched, Number(values.sockets)],
+    ]) {
+      const { run, seconds } = await replay(input, data, socketCount);
+      if (times === watched && round === Number(values.rounds)) await timeCalls(run);
+      await run.stop();
+      times.push(seconds);
+    }
   }
   const [without, withSockets] = [percentile(alone, 0.5), percentile(watched, 0.5)];
   console.log(
     `Ingestion, median of ${values.rounds}: ${without.toFixed(1)} s alone and ${withSockets.toFixed(1)} s with ` +
       `${values.sockets} sockets, which is ${(100 * (withSockets / without - 1)).toFixed(1)}% longer.`,
   );
+}
+
+const folder = mkdtempSync(join(tmpdir(), 'warble-bench-'));
+try {
+  const [input, data] = [positionals[0] ?? join(folder, 'synthetic.jsonl'), join(folder, 'data')];
+  if (!positionals[0]) writeSynthetic(input, Number(values.posts));
+  if (Number(values.rounds) > 0) await timeIngestion(input, data);
+  else {
+    const { run } = await replay(input, data, 0);
+    await timeCalls(run);
+    await run.stop();
+  }
 } finally {
   rmSync(folder, { recursive: true, force: true });
 }

@@ -9,7 +9,7 @@ import type { Session } from '../store/session.js';
 import { HttpError } from './http-error.js';
 import { floorTo, type Period, widen } from './period.js';
 import { findRecount, linkToPosts } from './recount.js';
-import { escapePattern, searchCondition } from './search-condition.js';
+import { escapePattern, searchBits } from './search-condition.js';
 import type { KnownRelation, StoreOutline } from './store-outline.js';
 
 // A post's network and country, as filters and lists of posts mean them.
@@ -152,15 +152,15 @@ export class PanelScope {
     const conditions = FILTER_NAMES.flatMap((name) => {
       const value = this.scope[name];
       if (value === undefined) return [];
-      return name === 'search' ? this.finds(value, range) : this.filter(name, value, range);
+      return name === 'search' ? `${this.searchBits([value], range)} > 0` : this.filter(name, value, range);
     });
     return `(SELECT * FROM ${this.wholeStream('RAWSTREAM', range)} WHERE ${conditions.join(' AND ') || 'true'})`;
   }
 
-  /** A condition on the rows of RAWSTREAM in `range`, which is true of those that a search finds. */
-  finds(search: string, range: Range): string {
+  /** SQL for which searches find a row of RAWSTREAM in `range`: bit 0 for the first, and so on. */
+  searchBits(searches: readonly string[], range: Range): string {
     this.require([FILTER_NEEDS.text], 'A search');
-    return searchCondition(search, {
+    return searchBits(searches, {
       filter: (name, value) => this.filter(name, value, range),
       hasRow: (stream, condition) => {
         this.require([stream], 'This search');

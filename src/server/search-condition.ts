@@ -14,6 +14,8 @@ export interface Conditions {
   allPosts(): string;
 }
 
+type Words = Extract<Search, { kind: 'words' }>;
+
 const NEED_LINKS = needStream('LINKSTREAM', 'ID', 'LINK');
 const NEED_TARGETS = needStream('INTERACTIONSTREAM', 'ID', 'TARGET_ACCOUNT');
 
@@ -26,14 +28,16 @@ const STARTS_SPACED = new RegExp(`^${SPACED}`, 'u');
 const ENDS_SPACED = new RegExp(`${SPACED}$`, 'u');
 
 export const escapePattern = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
-const matches = (column: string, pattern: string): string => `regexp_matches(${column}, ${quoteText(pattern)}, 'i')`;
+const matches = (column: string, pattern: string): string => `regexp_matches(${column}, ${quoteText(pattern)})`;
+/** Only around words, as folding the case of a large class takes longer than a small search. */
+const anyCase = (pattern: string): string => `(?i:${pattern})`;
 const spellings = (word: string): string => escapePattern(word).replace(/['’]/g, "['’]");
 
 /** As in `--track`, a word of a script without spaces matches anywhere. */
-function hasWords(words: readonly string[], isPrefix: boolean): string {
+function hasWords({ words, isPrefix }: Words): string {
   const joined = words.map((word, index) => {
     const needsGap = STARTS_SPACED.test(word) && ENDS_SPACED.test(words[index - 1] ?? '');
-    return `${index === 0 ? '' : `${SEPARATOR}${needsGap ? '+' : '*'}`}${spellings(word)}`;
+    return `${index === 0 ? '' : `${SEPARATOR}${needsGap ? '+' : '*'}`}${anyCase(spellings(word))}`;
   });
   const start = STARTS_SPACED.test(words[0] ?? '') ? `(?:^|${BOUNDARY})` : '';
   const end = !isPrefix && ENDS_SPACED.test(words.at(-1) ?? '') ? `(?:$|${BOUNDARY})` : '';
@@ -48,7 +52,10 @@ const FIELDS: Record<SearchField, (value: string, conditions: Conditions) => str
   country: (code, { filter }) => filter('country', code),
   link: (link, { hasRow }) => hasRow(NEED_LINKS, `LINK = ${quoteText(link)}`),
   site: (site, { hasRow }) =>
-    hasRow(NEED_LINKS, matches('LINK', String.raw`^\w+://(?:[^/?#]*[.@])?${escapePattern(site)}(?::\d*)?(?:[/?#]|$)`)),
+    hasRow(
+      NEED_LINKS,
+      matches('LINK', String.raw`^\w+://(?:[^/?#]*[.@])?${anyCase(escapePattern(site))}(?::\d*)?(?:[/?#]|$)`),
+    ),
   account(name, { filter, hasRow, allPosts }) {
     const isAuthor = filter('author', name);
     // A reply or a quote may name the account only by its id.
@@ -57,18 +64,33 @@ const FIELDS: Record<SearchField, (value: string, conditions: Conditions) => str
   },
 };
 
-function compile(search: Search, conditions: Conditions): string {
-  if (search.kind === 'NOT') return `NOT coalesce(${compile(search.part, conditions)}, false)`;
-  if (search.kind === 'words') return hasWords(search.words, search.isPrefix);
+function compile(search: Search, conditions: Conditions, ofWords: (term: Words) => string): string {
+  if (search.kind === 'NOT') return `NOT coalesce(${compile(search.part, conditions, ofWords)}, false)`;
+  if (search.kind === 'words') return ofWords(search);
   if (search.kind === 'field') return `(${FIELDS[search.field](search.value, conditions)})`;
-  return `(${search.parts.map((part) => compile(part, conditions)).join(` ${search.kind} `)})`;
+  return `(${search.parts.map((part) => compile(part, conditions, ofWords)).join(` ${search.kind} `)})`;
 }
 
-/** SQL that is true of the rows of RAWSTREAM that a search finds. */
-export function searchCondition(search: string, conditions: Conditions): string {
+function parse(search: string): Search {
   try {
-    return compile(parseSearch(search.toWellFormed()), conditions);
+    return parseSearch(search.toWellFormed());
   } catch (error) {
     throw error instanceof SearchError ? new HttpError(400, error.message) : error;
   }
+}
+
+/** SQL for which searches find a row of RAWSTREAM: bit 0 for the first, and so on. */
+export function searchBits(searches: readonly string[], conditions: Conditions): string {
+  const parsed = searches.map(parse);
+  const bits = (ofWords: (term: Words) => string): string =>
+    parsed.map((search, place) => `if(${compile(search, conditions, ofWords)}, ${1 << place}, 0)`).join(' + ');
+  const longest: string[] = [];
+  const exactly = bits((term) => {
+    longest.push(spellings(term.words.reduce((a, b) => (b.length > a.length ? b : a))));
+    return hasWords(term);
+  });
+  // One plain pass over the texts sets aside most posts, however many terms there are.
+  return longest.length > 0
+    ? `if(${matches('TEXT', anyCase(longest.join('|')))}, ${exactly}, ${bits(() => 'false')})`
+    : exactly;
 }

@@ -1,7 +1,8 @@
 import { SaxesParser } from 'saxes';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { quoted } from '../../src/api/search.js';
-import { query } from '../support/cli.js';
+import { query, runOnce } from '../support/cli.js';
+import { jsonLines, post, tempFile, tempFolder } from '../support/fixtures.js';
 import { analysisScene, MARKUP_LINK } from './analysis-scene.js';
 import { MARKUP, serve } from './support.js';
 
@@ -166,4 +167,21 @@ it('the other panels have sheets', async () => {
   expect(await first('links')).toEqual({ link: MARKUP_LINK, domain: 'a.example', posts: 60, authors: 60 });
   expect(await first('compare', { q1: 'zcola', step: '1h' })).toMatchObject({ search: 'zcola', posts: 60 });
   expect(await first('contrast', { q1: 'zcola' })).toMatchObject({ search: 'zcola', posts: 60, sampled: 60 });
+});
+
+it('a deleted post leaves the streams of links and interactions', async () => {
+  const sharing = {
+    URLEntities: [{ ExpandedURL: 'https://a.example/' }],
+    UserMentionEntities: [{ ScreenName: 'ann' }],
+  };
+  const data = tempFolder();
+  await runOnce([
+    '--data',
+    data,
+    tempFile('posts.jsonl', jsonLines([post(1, sharing), post(2, sharing), { StatusId: '1' }])),
+  ]);
+  expect(await query(data, 'SELECT id FROM linkstream UNION ALL SELECT id FROM interactionstream')).toEqual([
+    { ID: '2' },
+    { ID: '2' },
+  ]);
 });

@@ -30,11 +30,13 @@ export function searchesOf(parameters: Pick<ParametersOf<'compare'>, (typeof SEA
 }
 
 /** SQL for the ID and ROWTIME of each post that a search finds, and that search's index as `place`. */
-export function selectFound(scope: PanelScope, searches: readonly string[]): string {
-  const places = searches.map((search, place) => `if(${scope.finds(search, scope.period)}, ${1 << place}, 0)`);
+export function selectFound(scope: PanelScope, searches: readonly string[], where = 'true'): string {
+  const { period } = scope;
   return `(
-    WITH marked AS MATERIALIZED (SELECT ID, ROWTIME, ${places.join(' + ')} AS bits FROM ${scope.posts(scope.period)})
-    ${searches.map((_, place) => `SELECT ID, ROWTIME, ${place} AS place FROM marked WHERE bits & ${1 << place} > 0`).join(' UNION ALL ')})`;
+    WITH marked AS MATERIALIZED (
+      SELECT ID, ROWTIME, ${scope.searchBits(searches, period)} AS bits FROM ${scope.posts(period)} WHERE ${where})
+    SELECT ID, ROWTIME, unnest([place FOR place IN range(${searches.length}) IF bits & (1 << place) > 0]) AS place
+    FROM marked WHERE bits > 0)`;
 }
 
 const polarityOf = ({ scored, polarities }: Sums): number | null =>
@@ -73,4 +75,7 @@ async function readCompare(scope: PanelScope, parameters: ParametersOf<'compare'
   };
 }
 
-export const compare: Panel<'compare'> = { needs: [needStream('RAWSTREAM', 'ID', 'TEXT')], read: readCompare };
+export const compare: Panel<'compare'> = {
+  needs: [needStream('RAWSTREAM', 'ID', 'TEXT', 'RETWEET')],
+  read: readCompare,
+};

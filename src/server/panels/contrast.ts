@@ -23,7 +23,7 @@ export const contrast: Panel<'contrast'> = {
     const searches = searchesOf(parameters);
     const rows = await scope.rows<{ place: number; json: string }>(`
       SELECT place, to_json(min_by({author: AUTHOR, phrases: coalesce(PHRASES, '')}, hash(ID), ${SAMPLE})) AS json
-      FROM ${selectFound(scope, searches)} JOIN ${scope.wholeStream('PHRASESTREAM', scope.period)} USING (ID, ROWTIME)
+      FROM ${selectFound(scope, searches, 'RETWEET IS NOT true')} JOIN ${scope.wholeStream('PHRASESTREAM', scope.period)} USING (ID, ROWTIME)
       GROUP BY place`);
     const samples = searches.map((_, place): PhrasePost[] =>
       JSON.parse(rows.find((row) => row.place === place)?.json ?? '[]'),
