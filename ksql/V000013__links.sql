@@ -1,5 +1,5 @@
 -- One row for each link of each post. From the inside out: the scheme and host go into lower case, tracking
--- parameters are taken off, and so are the separators that they leave behind.
+-- parameters are taken off, and so are the separators that they leave behind and the slash after a bare host.
 -- X's links from a post to its own pictures, or to the rest of its own text, are not shared by anyone.
 CREATE STREAM linkstream WITH (KAFKA_TOPIC = 'linktweets') AS
   SELECT Id, COALESCE(User->Id, User->ScreenName, User->Name) AS author,
@@ -13,7 +13,7 @@ CREATE STREAM linkstream WITH (KAFKA_TOPIC = 'linktweets') AS
              '^(https?://(?:\w+\.)?(?:twitter|x)\.com/\w+/status/\d+)\?.*|#\.[\w-]{11}\.\w+$', '$1'),
              '(?i)([?&#])(?:(?:utm_\w+|(?:fb|g|d|ms|tw|tt|y)clid|[gw]braid|igsh(?:id)?|mibextid|__tn__|mc_[ce]id|_hs(?:enc|mi)|mkt_tok|ref_(?:src|url)|at_(?:medium|campaign|custom\d|link_\w+)|smid|smtyp|[no]cid|cmp|cmpid|xtor|echobox|__twitter_impression)=|si=[\w-]{16}|feature=(?:share|youtu))[^&#]*', '$1'),
              '([?&#])&+', '$1'),
-             '[?&]+(#.)|[?&#]+$', '$1')))) AS link
+             '[?&]+(#.)|^(\w+://[^/?#]+)/[?&#]*$|[?&#]+$', '$1$2')))) AS link
   FROM rawstream
   WHERE ARRAY_LENGTH(URLEntities) > 0;
 

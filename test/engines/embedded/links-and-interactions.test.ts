@@ -6,7 +6,7 @@ const linking = (id, ...links) => post(id, { URLEntities: links.map((ExpandedURL
 
 const CLEANED = [
   ['HTTPS://WWW.Example.com/Path', 'https://www.example.com/Path', 'example.com'],
-  ['https://a.example/?utm_source=x&utm_medium=y', 'https://a.example/', 'a.example'],
+  ['https://a.example/?utm_source=x&utm_medium=y', 'https://a.example', 'a.example'],
   ['https://a.example/?UTM_source=x&id=1&fbclid=z&p=2&gclid=3#top', 'https://a.example/?id=1&p=2#top', 'a.example'],
   ['https://a.example/b?utm_term=#top', 'https://a.example/b#top', 'a.example'],
   ['https://a.example/c?smid=tw#Echobox=1', 'https://a.example/c', 'a.example'],
@@ -16,7 +16,7 @@ const CLEANED = [
   ['https://x.com/someone/status/12?s=20&t=abc', 'https://x.com/someone/status/12', 'x.com'],
   ['https://m.a.example:8080/#!/e', 'https://m.a.example:8080/#!/e', 'a.example'],
   ['https://m.me/page', 'https://m.me/page', 'm.me'],
-  ['https://bank.example@evil.example/', 'https://bank.example@evil.example/', 'evil.example'],
+  ['https://bank.example@evil.example/', 'https://bank.example@evil.example', 'evil.example'],
   ['https://例え.example/記事', 'https://例え.example/記事', '例え.example'],
 ];
 
@@ -38,7 +38,7 @@ test("a post shares a link once, and X's links to the post itself are none", asy
     linking(2, 'https://twitter.com/i/web/status/2', 'https://x.com/me/status/2/photo/1', 'https://a.example/'),
     post(3),
   ]);
-  expect(await values('SELECT link, ct FROM link_count')).toEqual([['https://a.example/', 2]]);
+  expect(await values('SELECT link, ct FROM link_count')).toEqual([['https://a.example', 2]]);
 });
 
 test('each account that a post names is one interaction', async () => {
