@@ -39,7 +39,8 @@ function volumes({ points, step }: ResultOf<'activity'>): number[] {
   return values;
 }
 
-function pace({ total, previous, from, to }: ResultOf<'activity'>, first: number, now: number): string {
+function pace({ total, previous, from, to, postsFrom }: ResultOf<'activity'>, first: number, now: number): string {
+  if (postsFrom !== undefined) return `Only those since ${now - postsFrom < DAY ? clock(postsFrom) : date(postsFrom)}`;
   if (previous) {
     const change = total.posts - previous;
     return `${change < 0 ? 'Down' : 'Up'} ${percent(Math.abs(change), previous)} on the period before`;

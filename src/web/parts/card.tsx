@@ -47,18 +47,24 @@ export function Card({ title, note, class: name = '', panel, empty, actions, exp
           </div>
         )}
       </header>
+      {postsFrom !== undefined && <KeptPosts from={postsFrom} to={postsTo ?? postsFrom} />}
       <div class="card-body">
         {panel?.error && <p class="empty">{panel.error}</p>}
-        {postsFrom !== undefined && (
-          <p class="notice is-warning">
-            Incomplete: this page holds only the posts of {dateRange({ from: postsFrom, to: postsTo ?? postsFrom })}{' '}
-            {zoneName()}.
-          </p>
-        )}
         {!isReady && !panel?.error && <p class="empty">Loading…</p>}
         {isReady && (empty ? <Nothing lack={empty} range={basis ? range : undefined} /> : children)}
       </div>
     </section>
+  );
+}
+
+/** With no filter, a card may still count every post in a table, and take only details from the posts. */
+function KeptPosts(kept: Range): JSX.Element {
+  const isFiltered = Object.keys(useFilters()).length > 0;
+  return (
+    <p class="note kept-posts">
+      {isFiltered ? 'The filter sees' : 'What no table counts comes from'} only the posts of {dateRange(kept)}{' '}
+      {zoneName()}
+    </p>
   );
 }
 
