@@ -39,6 +39,8 @@ const NEVER_SENT = ['ECONNREFUSED', 'ENOTFOUND', 'EAI_AGAIN', 'EHOSTUNREACH', 'E
 const CONTENDED = /fences the current one|ProducerFenced|old epoch|Another command with the same id/;
 const CONTENDED_TRIES = 6;
 const PASSING_FAULT = /Could not write the statement|TimeoutException|Timeout while|Failed to (check|describe|get)/i;
+/** An INSERT that met a broker which had just gone down. */
+const UNCONFIRMED = /Producer is closed forcefully/;
 
 /** ksqlDB's REST API. Each call is one attempt, and throws `UnavailableError` where another may succeed. */
 export class KsqlRest {
@@ -136,7 +138,7 @@ export class KsqlRest {
       return this.request(url, data, tries + 1);
     }
     if (status === 503 || status === 429) throw this.unavailable(reason ?? `status ${status}`);
-    if (status >= 500 && (reason === undefined || PASSING_FAULT.test(reason))) {
+    if ((status >= 500 && (reason === undefined || PASSING_FAULT.test(reason))) || UNCONFIRMED.test(reason ?? '')) {
       throw this.unavailable(reason ?? `status ${status}`, NoAnswerError);
     }
     if (reason === undefined || !isObject(answer) || !('error_code' in answer)) throw this.notKsqldb(url);

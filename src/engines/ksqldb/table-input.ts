@@ -40,7 +40,7 @@ export function declarationOf(name: string, stream: SourceDescription, moreColum
   const properties = [`KAFKA_TOPIC = '${topic}'`, `KEY_FORMAT = '${keyFormat}'`, `VALUE_FORMAT = '${valueFormat}'`];
   if (timestamp) properties.push(`TIMESTAMP = '${timestamp}'`);
   const columns = [...fields.map(columnOf), ...moreColumns];
-  return `CREATE STREAM ${backquote(name)} (${columns.join(', ')}) WITH (${properties.join(', ')});`;
+  return `CREATE STREAM IF NOT EXISTS ${backquote(name)} (${columns.join(', ')}) WITH (${properties.join(', ')});`;
 }
 
 export function declareInput(table: string, stream: SourceDescription, note: TableNote): string {
