@@ -38,6 +38,13 @@ test('a server that is not ready is named once, and tried again', async () => {
   ]);
 });
 
+test('an insert that met a dying broker is tried again', async () => {
+  const closed = "Failed to insert values into 'MIGRATION_EVENTS'.\nCaused by: Producer is closed forcefully.";
+  const { cluster, requests } = await serve([failure(400, closed), { status: 200, body: [] }]);
+  expect(await cluster.withKsqldb((rest) => rest.execute('INSERT …;'))).toEqual([]);
+  expect(requests).toHaveLength(2);
+});
+
 test('a server that never answers is given up on after --cluster-wait', async () => {
   const { cluster, url } = await serve([{ status: 502, body: 'Bad gateway' }], { 'cluster-wait': '1ms' });
   await expect(cluster.info()).rejects.toThrow(`ksqlDB at ${url} is not available`);

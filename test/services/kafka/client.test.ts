@@ -64,6 +64,18 @@ describe.each(CLIENTS)('%s', (name) => {
     return topic;
   }
 
+  test('carries headers, and gives none for a record without', async () => {
+    const topic = await newTopic('headers', 1);
+    const headers = { 'warble.clock': '12', 'warble.clock.GEO_COUNT': '7' };
+    await kafka.send(topic, [
+      { key: 'a', value: '1', headers },
+      { key: 'b', value: '2' },
+    ]);
+    const found = [];
+    for await (const { records } of kafka.scan(topic)) found.push(...records.map((record) => record.headers));
+    expect(found).toEqual([headers, undefined]);
+  });
+
   const scanAll = (topic, startOf) =>
     patiently(async () => {
       const found = [];
