@@ -71,11 +71,12 @@ describe.each(CLIENTS)('with %s', (client) => {
 
   test('killing each process and the broker in the middle of a run loses nothing and counts nothing twice', async () => {
     const { env, kafka, broker, ksqldb } = await startCluster(client);
+    // Only a paced replay waits for the queries, so that pausing them holds it in the middle.
+    env.WARBLE_PARTITIONING = 'ordered';
     const folders = { ingest: tempFolder(), jobs: tempFolder(), page: tempFolder(), more: tempFolder() };
     const start = (role, data = folders[role], args = []) =>
       startWarble(['run', '--role', role, '--data', data, '--port', '0', ...args], { env });
-    // At this pace the replay takes half a minute, which leaves time to interrupt it.
-    const ingest = () => start('ingest', folders.ingest, [input, '--once', '--speed', '1200']);
+    const ingest = () => start('ingest', folders.ingest, [input, '--once']);
     const reach = (topic, count) =>
       expect.poll(() => countRecords(kafka, topic), patience).toBeGreaterThanOrEqual(count);
     expect(await warble(['migrate', 'apply'], { env })).toMatchObject({ code: 0 });
