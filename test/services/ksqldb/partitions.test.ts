@@ -221,7 +221,9 @@ test("a window's RETENTION erases no results of a replay, as it does in a table 
   const window = 'WINDOW TUMBLING (SIZE 1 MINUTE, RETENTION 7 DAYS)';
   const { migrate, publish, engine } = await open(env);
   await migrate(`${STREAMS} ${count('adapted', 'rawstream', window)}`);
-  await (await open(env, { partitioning: 'ordered' })).migrate(count('in_order', 'rawstream', window), 2);
+  const ordered = await open(env, { partitioning: 'ordered' });
+  await ordered.migrate(count('in_order', 'rawstream', window), 2);
+  expect(ordered.monitor.messages).toContainEqual(expect.stringContaining('IN_ORDER needs its rows in order'));
   await publish(everySecond(50));
   await engine.settle();
   await sendAsItIs(ksqldb, count('as_written', 'rawstream', window));

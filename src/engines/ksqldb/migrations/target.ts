@@ -165,6 +165,13 @@ export class KsqldbMigrations implements MigrationTarget {
       : cluster.partitioning === 'ordered';
     const { sql, hasInput } = adapt(step, schema, keepsOrder);
     if (hasInput) await dropUnusedInputs(cluster);
+    const closesWindows = isNew && !hasInput && step.words.includes('WINDOW');
+    if ((closesWindows || (isNew && step.words.includes('JOIN'))) && schema.sources.some(isSpread)) {
+      cluster.monitor.log.warn(
+        `${step.subject?.name} needs its rows in order, so it may miss some of those that are already spread over ` +
+          'the partitions. See "Queries that need order" in docs/cluster.md.',
+      );
+    }
     return { sql, tuning: tuningOf(step, schema, { hasInput, keepsOrder }) };
   }
 
@@ -186,6 +193,8 @@ export class KsqldbMigrations implements MigrationTarget {
     );
   }
 }
+
+const isSpread = ({ declaredWindow, partitions }: Source): boolean => declaredWindow !== undefined && partitions > 1;
 
 const findSubject = ({ subject }: Step, { sources }: ServerSchema): Source | undefined =>
   sources.find(({ name }) => name === subject?.name);

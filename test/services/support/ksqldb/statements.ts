@@ -52,8 +52,9 @@ export class Metastore {
   /** The whole request is checked before any of it runs. */
   async execute(sql, variables) {
     const statements = splitStatements(sql, 'request', variables).map(({ text }) => text);
-    const sandbox = new Catalog();
-    for (const text of this.applied) sandbox.apply(computable(text), '');
+    const changes = statements.some((text) => !/^(SHOW|DESCRIBE)\b/i.test(text) && !isInsertValues(text));
+    const sandbox = changes ? new Catalog() : this.catalog;
+    for (const text of changes ? this.applied : []) sandbox.apply(computable(text), '');
     for (const text of statements) await this.check(text, sandbox);
     const answers = [];
     for (const text of statements) {
