@@ -71,8 +71,11 @@ describe.each(CLIENTS)('%s', (name) => {
       { key: 'a', value: '1', headers },
       { key: 'b', value: '2' },
     ]);
-    const found = [];
-    for await (const { records } of kafka.scan(topic)) found.push(...records.map((record) => record.headers));
+    const found = await patiently(async () => {
+      const read = [];
+      for await (const { records } of kafka.scan(topic)) read.push(...records.map((record) => record.headers));
+      return read;
+    });
     expect(found).toEqual([headers, undefined]);
   });
 
