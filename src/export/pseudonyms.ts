@@ -40,8 +40,6 @@ const FIELDS: readonly (readonly [RegExp, FieldKind])[] = [
   [/^(posts_)?(refersto_)?url$|(^|_)user_(location|createdat|creat_at)$/, 'withheld'],
 ];
 
-const kindOf = (path: string): FieldKind | undefined => FIELDS.find(([pattern]) => pattern.test(path))?.[1];
-
 /** Sites whose links name an account, or lead to a post that does. */
 const SOCIAL_SITES = `twitter.com x.com t.co twimg.com bsky.app bsky.social threads.net threads.com facebook.com fb.me
   instagram.com instagr.am tiktok.com linkedin.com reddit.com t.me tumblr.com twitpic.com vine.co weibo.com 4sq.com
@@ -70,6 +68,8 @@ const NAMING = new RegExp(
 );
 
 export class Pseudonyms {
+  private readonly kinds = new Map<string, FieldKind | undefined>();
+
   constructor(private readonly key: string) {}
 
   /** The same for a handle in any letter case, with or without its @. */
@@ -113,11 +113,16 @@ export class Pseudonyms {
         Object.entries(value).map(([name, field]) => [name, this.replace(field, within(name))]),
       );
     }
-    const kind = kindOf(path);
+    const kind = this.kindOf(path);
     if (kind === 'withheld') return null;
     if (typeof value === 'string') return kind ? this[kind](value) : this.inText(value);
     // An id that was cast to a number keeps its column's type. A plural, such as `authors`, is a count.
     return kind && path.endsWith('id') ? null : value;
+  }
+
+  private kindOf(path: string): FieldKind | undefined {
+    if (!this.kinds.has(path)) this.kinds.set(path, FIELDS.find(([pattern]) => pattern.test(path))?.[1]);
+    return this.kinds.get(path);
   }
 
   private digest(kind: string, text: string, length: number): string {
