@@ -6,7 +6,13 @@ import { GRAPH_NAMES, INTERACTIONS } from './scope.js';
 const { Array: list, Number: number, Object: object, Optional: optional, String: text } = Type;
 
 const another = search('Another search');
-const searches = { q1: search('A search, written like `search`'), q2: another, q3: another, q4: another, q5: another };
+export const searches = {
+  q1: search('A search, written like `search`'),
+  q2: another,
+  q3: another,
+  q4: another,
+  q5: another,
+};
 
 export const graphParameters = {
   ...scopeParameters,

@@ -1,8 +1,10 @@
 // What a report holds. The page imports this file, so it must stay free of libraries.
 import type { PanelName } from './panels.js';
 import type { Scope } from './scope.js';
+import type { SEARCH_KEYS } from './search.js';
 
-export interface ReportOptions extends Scope {
+/** With searches, the report compares them too. */
+export interface ReportOptions extends Scope, Partial<Record<(typeof SEARCH_KEYS)[number], string>> {
   title?: string;
   /** An IANA name. The default is UTC. */
   zone?: string;

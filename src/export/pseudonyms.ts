@@ -60,9 +60,11 @@ const NAMING = new RegExp(
     String.raw`(?<link>(?:https?://|(?<![\w@.\-])(?=${HOST}/))${HOST}(?:[/?#:][!-~]*[\w/=\-])?)`,
     String.raw`(?<post>at://[!-~]*\w)`,
     String.raw`\bdid:(?:plc|web):[\w.%\-]*\w`,
+    // Bluesky's handles are often written with no sign.
+    String.raw`(?<![\w\-])[\w\-]+\.bsky\.social\b`,
     // An email address.
     String.raw`(?<![\w.+\-])\w[\w.+\-]*@${HOST}`,
-    String.raw`(?<sign>[@＠]|\bfrom:@?|\bu/)(?<handle>${HANDLE})`,
+    String.raw`(?<sign>[@＠]"?|\bfrom:"?@?|\bu/)(?<handle>${HANDLE})`,
   ].join('|'),
   'giu',
 );

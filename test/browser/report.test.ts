@@ -59,6 +59,8 @@ describe('a report', () => {
     expect(await posts.first().locator('.name').textContent()).toBe(BREAKOUT);
     expect(await posts.first().locator('p').textContent()).toBe(popular.Text);
     expect(await card(page, 'Hashtags').textContent()).toContain(MARKUP.toLowerCase());
+    expect(await card(page, 'Links').textContent()).toContain('<b>bold</b>');
+    expect(await card(page, 'Hashtag network').locator('circle').count()).toBeGreaterThan(10);
     expect(await page.locator('main :is(img, b, script), a[href]:not([href^="http"]), button:visible').count()).toBe(0);
     expect(await page.evaluate('window.ran')).toBeUndefined();
   });
@@ -94,6 +96,16 @@ describe('a report', () => {
     await live.getByRole('button', { name: 'Export Latest' }).click();
     expect(await live.getByRole('link', { name: 'CSV' }).getAttribute('href')).toContain('pseudonyms=true');
   });
+});
+
+it('reports the comparison that is on show', async () => {
+  const live = await openPage(
+    `${server.url}/?view=compare&q1=coffee&q2=${encodeURIComponent(`"${MARKUP.slice(-11)}"`)}`,
+  );
+  const page = await openPage(await save(live));
+  const rows = (from) => card(from, 'Share of voice').locator('tbody tr').allTextContents();
+  expect(await rows(page)).toEqual(await rows(live));
+  expect(await rows(page)).toEqual([expect.stringMatching(/^coffee/), expect.stringContaining('<b>bold</b>')]);
 });
 
 it("writes times in the viewer's zone when asked, on the page and in its report", async () => {

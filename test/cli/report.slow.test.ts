@@ -62,18 +62,23 @@ describe('the page', () => {
     return response.text();
   };
 
+  const MORE = { compare: '&q1=from:zq9_h0', contrast: '&q1=from:zq9_h0&q2=bridge', graph: '&graph=accounts' };
+
   test('leaves no account in any export that has pseudonyms', async () => {
     const { paths } = await server.get('openapi.json');
     const { relations } = await server.get('pipeline');
-    const panels = Object.keys(paths).filter((path) => /export\/(?!query|relation)/.test(path));
+    const panels = Object.keys(paths).filter((path) => /export\/(?!query|relation|.*gexf)/.test(path));
     const requests = [
-      ...panels.map((path) => `${path.slice('/api/'.length)}?period=all`),
-      ...relations.map(({ name }) => `export/relation?name=${name}`),
+      ...panels.map(
+        (path) => `${path.slice('/api/'.length)}?period=all&format=jsonl${MORE[path.split('/').at(-1)] ?? ''}`,
+      ),
+      'export/graph.gexf?period=all&graph=accounts',
+      ...relations.map(({ name }) => `export/relation?name=${name}&format=jsonl`),
     ];
     const leaking = [];
     for (const request of requests) {
-      if (SECRET.test(await download(`${request}&format=jsonl`))) leaking.push(request);
-      const hidden = await download(`${request}&format=jsonl&pseudonyms=true`);
+      if (SECRET.test(await download(request))) leaking.push(request);
+      const hidden = await download(`${request}&pseudonyms=true`);
       expect(/.{0,60}zq9/i.exec(hidden)?.[0], request).toBeUndefined();
     }
     expect(leaking.length).toBeGreaterThan(10);
@@ -108,7 +113,16 @@ describe.each(['while a run holds the folder', 'once it has stopped'])('%s', (wh
   });
 
   test('a report with pseudonyms names no account, and agrees with an export', async () => {
-    const made = await report('--pseudonyms', '--filter', 'author=zq9_h1');
+    const made = await report(
+      '--pseudonyms',
+      '--filter',
+      'author=zq9_h1',
+      '--compare',
+      'from:zq9_h1',
+      '--compare',
+      '@zq9_h2',
+    );
+    expect(panel(made, 'compare').searches[0]).toMatchObject({ search: `from:${made.options.author}`, posts: 3 });
     expect(JSON.stringify(made)).not.toMatch(SECRET);
     expect(panel(made, 'alerts').alerts.length).toBeGreaterThan(0);
     const [{ id, author }] = panel(made, 'posts').posts;
@@ -133,6 +147,7 @@ test.each([
   [['--zone', 'Mars'], /--zone cannot be "Mars"/],
   [['--from', 'soon'], /--from cannot be "soon"/],
   [['--from', '2024-03-02', '--to', '2024-03-02'], /not before/],
+  [['--compare', '(tea'], /"\(tea" cannot be read/],
   [['--filter', 'colour=red'], /hashtag, country/],
   [['--filter', 'sentiment=happy'], /sentiment.*negative/],
 ])('%j is wrong usage', async (flags, message) => {

@@ -1,10 +1,11 @@
 import { Readable } from 'node:stream';
 import type { ReportOptions } from '../../api/report.js';
 import { FILTER_NAMES, type Filters, PERIOD_NAMES } from '../../api/scope.js';
+import { parseSearch, SEARCH_KEYS } from '../../api/search.js';
 import { isZone } from '../../api/time-zones.js';
 import { writeToStream, writeWholeFile } from '../../common/destination.js';
-import { UsageError } from '../../common/errors.js';
-import { choiceSetting, type Setting, textSetting } from '../../common/setting.js';
+import { messageOf, UsageError } from '../../common/errors.js';
+import { choiceSetting, listSetting, type Setting, textSetting } from '../../common/setting.js';
 import type { Settings } from '../../common/settings.js';
 import { PSEUDONYMS, pseudonymKey } from '../../export/pseudonyms.js';
 import { parseDate } from '../../formats/dates.js';
@@ -46,6 +47,18 @@ const FILTER = ownKey<Filters>({
   },
 });
 
+const COMPARE = ownKey(
+  listSetting('compare', 'SEARCH', `A search to compare with others, up to ${SEARCH_KEYS.length}`),
+);
+
+function checkSearch(search: string): void {
+  try {
+    parseSearch(search);
+  } catch (cause) {
+    throw new UsageError(`The search "${search}" cannot be read.`, messageOf(cause));
+  }
+}
+
 function readOptions(settings: Settings): ReportOptions {
   const zone = settings.get(ZONE);
   if (!isZone(zone)) throw new UsageError(`--zone cannot be "${zone}".`, 'Give a name such as Europe/Paris.');
@@ -57,11 +70,16 @@ function readOptions(settings: Settings): ReportOptions {
   });
   if (from !== undefined && to !== undefined && from >= to)
     throw new UsageError('--from is not before --to.', 'For one day, give the next day as --to.');
-  return { ...settings.get(FILTER), period: settings.get(PERIOD), from, to, zone, title: settings.get(TITLE) };
+  const [filters, compared] = [settings.get(FILTER), settings.get(COMPARE)];
+  if (compared.length > SEARCH_KEYS.length)
+    throw new UsageError('There are too many searches to compare.', `Give at most ${SEARCH_KEYS.length}.`);
+  for (const search of [...compared, filters.search]) if (search !== undefined) checkSearch(search);
+  const searches = Object.fromEntries(compared.map((search, place) => [SEARCH_KEYS[place], search]));
+  return { ...filters, ...searches, period: settings.get(PERIOD), from, to, zone, title: settings.get(TITLE) };
 }
 
 export const command: Command = {
-  settings: [DATA, OUT, TITLE, PERIOD, FROM, TO, ZONE, FILTER, PSEUDONYMS],
+  settings: [DATA, OUT, TITLE, PERIOD, FROM, TO, ZONE, FILTER, COMPARE, PSEUDONYMS],
   async run({ settings, monitor, signal }) {
     const options = readOptions(settings);
     const folder = findDataFolder(settings);

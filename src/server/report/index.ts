@@ -1,5 +1,6 @@
 import { PANELS, type PanelName, type ResultOf } from '../../api/panels.js';
 import type { ReportOptions, SavedPanel } from '../../api/report.js';
+import { SEARCH_KEYS } from '../../api/search.js';
 import type { Monitor } from '../../common/monitor.js';
 import { packageVersion } from '../../common/paths.js';
 import { Pseudonyms } from '../../export/pseudonyms.js';
@@ -33,8 +34,12 @@ const CONTENTS: readonly Content[] = [
   { name: 'alerts', options: { limit: 200 } },
   { name: 'cloud', parameters: { terms: 'phrases' }, options: { limit: 50 } },
   { name: 'cloud', parameters: { terms: 'hashtags' }, options: { tags: 'all', limit: 50 } },
+  { name: 'links', options: { limit: 10 } },
+  { name: 'graph', parameters: { graph: 'hashtags' }, options: { limit: 50 } },
   { name: 'posts', options: { order: 'top', limit: 8 } },
 ];
+
+const COMPARISON: readonly Content[] = [{ name: 'compare' }, { name: 'contrast' }];
 
 /** The parameters that a panel takes, with the defaults that its route would add. */
 function parametersFor(name: PanelName, given: Record<string, unknown>): object {
@@ -56,7 +61,8 @@ export async function makeReport(reader: PanelReader, request: ReportRequest, si
     { name: 'status', parameters: {}, data: { ...status, input: 'ended', progress: null, troubles: [], notices: [] } },
     { name: 'period', parameters: {}, data: period },
   ];
-  for (const { name, parameters = {}, options: more } of CONTENTS) {
+  const contents = SEARCH_KEYS.some((key) => options[key]) ? [...CONTENTS, ...COMPARISON] : CONTENTS;
+  for (const { name, parameters = {}, options: more } of contents) {
     try {
       const data = await reader.read(name, parametersFor(name, { ...scope, ...parameters, ...more }), signal);
       panels.push({ name, parameters, data: pseudonyms ? pseudonymousPanel(name, data, pseudonyms) : data });

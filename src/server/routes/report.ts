@@ -1,5 +1,6 @@
 import { Type } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
+import { searches } from '../../api/analysis-panels.js';
 import { scopeParameters } from '../../api/fields.js';
 import type { ReportOptions } from '../../api/report.js';
 import { LONGEST_FILTER } from '../../api/scope.js';
@@ -13,6 +14,7 @@ const text = (description: string) =>
   Type.Optional(Type.String({ minLength: 1, maxLength: LONGEST_FILTER, description }));
 const querystring = only({
   ...scopeParameters,
+  ...searches,
   title: text('The heading'),
   zone: text('The time zone, such as Europe/Paris. The default is UTC'),
   pseudonyms,

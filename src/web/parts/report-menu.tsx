@@ -1,7 +1,8 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { LONGEST_FILTER } from '../../api/scope.js';
-import { toQuery, useScope } from '../state/address.js';
+import { SEARCH_KEYS } from '../../api/search.js';
+import { toQuery, useAddress, useScope } from '../state/address.js';
 import { useCell } from '../state/cell.js';
 import { usesPseudonyms, zone } from '../state/preferences.js';
 import { Menu } from './controls.js';
@@ -24,7 +25,10 @@ export function PseudonymsBox(): JSX.Element {
 export function ReportMenu(): JSX.Element {
   const [title, setTitle] = useState('');
   const pseudonyms = useCell(usesPseudonyms) || undefined;
-  const query = toQuery({ ...useScope(), title: title.trim(), zone: useCell(zone), pseudonyms });
+  const address = useAddress();
+  const compared = address.view === 'compare' ? SEARCH_KEYS.filter((key) => address[key]) : [];
+  const searches = Object.fromEntries(compared.map((key) => [key, address[key]]));
+  const query = toQuery({ ...useScope(), ...searches, title: title.trim(), zone: useCell(zone), pseudonyms });
   return (
     <Menu
       label="Report"
@@ -37,7 +41,10 @@ export function ReportMenu(): JSX.Element {
     >
       {(close) => (
         <div class="menu-form">
-          <p class="note">This period and these filters as one HTML file, which opens offline and prints.</p>
+          <p class="note">
+            This period{compared.length > 0 && ' and comparison'}, under these filters, as one HTML file, which opens
+            offline and prints.
+          </p>
           <label class="field">
             <span>Title</span>
             <input

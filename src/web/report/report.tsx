@@ -2,17 +2,20 @@ import type { JSX } from 'preact';
 import type { SavedReport } from '../../api/report.js';
 import { dateRange, zoneName } from '../format.js';
 import { Alerts } from '../panels/alerts.js';
+import { ComparedOverTime, Contrast, ShareOfVoice } from '../panels/compare.js';
 import { CountryRanking } from '../panels/countries.js';
+import { GraphCard } from '../panels/graph.js';
 import { Hashtags } from '../panels/hashtags.js';
 import { Headlines } from '../panels/headlines.js';
 import { LanguageRanking } from '../panels/languages.js';
+import { TopLinks } from '../panels/links.js';
 import { PostList, TOP_ORDER } from '../panels/posts.js';
 import { ReactionsChart } from '../panels/reactions.js';
 import { ActivityChart, PolarityChart, SentimentChart } from '../panels/series.js';
 import { useShownPeriod } from '../parts/period-menu.js';
 import { useFilterLabels } from '../parts/scope-bar.js';
 import { useHasLanguages, useHasReactions, useLacks } from '../state/lacks.js';
-import { useStatus } from '../state/live.js';
+import { usePanel, useStatus } from '../state/live.js';
 import { Method } from './method.js';
 
 function Heading({ options, pseudonyms }: SavedReport): JSX.Element {
@@ -38,6 +41,16 @@ function Heading({ options, pseudonyms }: SavedReport): JSX.Element {
   );
 }
 
+function Comparison({ options }: SavedReport): JSX.Element {
+  return (
+    <>
+      <ShareOfVoice parameters={options} />
+      <ComparedOverTime parameters={options} measure="posts" />
+      <Contrast parameters={options} />
+    </>
+  );
+}
+
 /** The page's cards in one column. Those that these posts cannot fill are left out. */
 export function Report(report: SavedReport): JSX.Element {
   const hasScores = !useLacks('sentiment');
@@ -48,6 +61,7 @@ export function Report(report: SavedReport): JSX.Element {
       <ActivityChart measure="posts" />
       {!useLacks('cloud', { terms: 'phrases' }) && <Hashtags only="phrases" />}
       {!useLacks('cloud', { terms: 'hashtags' }) && <Hashtags only="hashtags" />}
+      {usePanel('compare', {}).data && <Comparison {...report} />}
       <Alerts />
       {hasScores && <SentimentChart />}
       {hasScores && <PolarityChart />}
@@ -56,6 +70,8 @@ export function Report(report: SavedReport): JSX.Element {
         {!useLacks('countries') && <CountryRanking />}
         {useHasLanguages() && <LanguageRanking />}
       </div>
+      {Boolean(usePanel('links', {}).data?.links.length) && <TopLinks />}
+      {Boolean(usePanel('graph', {}).data?.nodes.length) && <GraphCard graph="hashtags" />}
       <PostList title="Top posts" note={TOP_ORDER} options={{ order: 'top' }} />
       <Method {...report} />
     </main>
