@@ -57,18 +57,20 @@ export function Hashtags({ only }: { only?: Cloud['terms'] }): JSX.Element {
       panel={panel}
       empty={words.length === 0 && lack}
       actions={
-        <Switch
-          label="What the cloud shows"
-          value={arePhrases ? 'phrases' : parameters.tags}
-          choices={[
-            ['phrases', 'Phrases'],
-            ['all', 'Hashtags'],
-            ['english', `${selection?.name ?? 'Selected'} tags`],
-          ]}
-          onChange={(choice) =>
-            go(choice === 'phrases' ? { terms: choice, tags: undefined } : { terms: undefined, tags: choice })
-          }
-        />
+        !only && (
+          <Switch
+            label="What the cloud shows"
+            value={arePhrases ? 'phrases' : parameters.tags}
+            choices={[
+              ['phrases', 'Phrases'],
+              ['all', 'Hashtags'],
+              ['english', `${selection?.name ?? 'Selected'} tags`],
+            ]}
+            onChange={(choice) =>
+              go(choice === 'phrases' ? { terms: choice, tags: undefined } : { terms: undefined, tags: choice })
+            }
+          />
+        )
       }
       exports={{ name: 'cloud', parameters: { ...parameters, terms: shown, limit: 500 }, picture: true }}
     >

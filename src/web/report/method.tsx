@@ -34,7 +34,7 @@ export function Method(report: SavedReport): JSX.Element {
     ['Posts', usePostsTopic()],
     [
       'Stories',
-      'A story is words or hashtags whose distinct authors leapt, in the same posts, above their own baseline of the hours or days before. One account, or one copied text, counts once. Its mood is the mean polarity of up to 50 of its posts.',
+      'A story is words or hashtags whose distinct authors leapt, in the same posts, above their own baseline of the hours or days before. One account, or one copied text, counts once. Its mood is the mean polarity of up to 50 of its posts. Filters do not narrow the stories.',
     ],
     [
       'Phrases',

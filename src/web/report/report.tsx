@@ -62,10 +62,10 @@ export function Report(report: SavedReport): JSX.Element {
       {!useLacks('cloud', { terms: 'phrases' }) && <Hashtags only="phrases" />}
       {!useLacks('cloud', { terms: 'hashtags' }) && <Hashtags only="hashtags" />}
       {usePanel('compare', {}).data && <Comparison {...report} />}
-      <Alerts />
       {hasScores && <SentimentChart />}
       {hasScores && <PolarityChart />}
       {useHasReactions() && <ReactionsChart />}
+      <Alerts />
       <div class="pair">
         {!useLacks('countries') && <CountryRanking />}
         {useHasLanguages() && <LanguageRanking />}

@@ -1,5 +1,4 @@
 import type { JSX } from 'preact';
-import { Alerts } from '../panels/alerts.js';
 import { CompareView } from './compare.js';
 import { CountriesView } from './countries.js';
 import { AccountGraphView, HashtagGraphView } from './graph.js';
@@ -11,6 +10,7 @@ import { Overview } from './overview.js';
 import { PipelineView } from './pipeline.js';
 import { PostsView } from './posts.js';
 import { SqlView } from './sql.js';
+import { StoriesView } from './stories.js';
 
 /** The header's tabs: an analyst's questions, and then the operator's views. */
 export const TABS = ['Overview', 'What happened', 'What was said', 'Who', 'Where', 'Compare', 'System'] as const;
@@ -36,7 +36,7 @@ export const OVERVIEW: View = {
 /** A tab opens on the first of its views. */
 export const VIEWS: readonly View[] = [
   OVERVIEW,
-  { name: 'alerts', tab: 'What happened', title: 'Stories', Content: Alerts, scope: 'period' },
+  { name: 'alerts', tab: 'What happened', title: 'Stories', Content: StoriesView, scope: 'period' },
   { name: 'time', tab: 'What happened', title: 'Over time', Content: OverTimeView, scope: 'filters' },
   { name: 'posts', tab: 'What was said', title: 'Posts', Content: PostsView, scope: 'filters' },
   { name: 'links', tab: 'What was said', title: 'Links', Content: LinksView, scope: 'filters' },
