@@ -122,7 +122,9 @@ export function PeriodMenu(): JSX.Element {
       {period && shown && now !== null && (
         <p class="note">
           {dateRange(shown)} {zoneName()}
-          {period.kind === 'all' && asked.period === undefined && <span class="roomy">, as the last hour holds few of these posts</span>}
+          {period.kind === 'all' && asked.period === undefined && (
+            <span class="roomy">, as the last hour holds few of these posts</span>
+          )}
           {period.outliers > 0 && (
             <>
               {' · '}

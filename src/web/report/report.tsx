@@ -14,6 +14,7 @@ import { ReactionsChart } from '../panels/reactions.js';
 import { ActivityChart, PolarityChart, SentimentChart } from '../panels/series.js';
 import { useShownPeriod } from '../parts/period-menu.js';
 import { useFilterLabels } from '../parts/scope-bar.js';
+import { useScope } from '../state/address.js';
 import { useHasLanguages, useHasReactions, useLacks } from '../state/lacks.js';
 import { usePanel, useStatus } from '../state/live.js';
 import { Method } from './method.js';
@@ -41,12 +42,13 @@ function Heading({ options, pseudonyms }: SavedReport): JSX.Element {
   );
 }
 
-function Comparison({ options }: SavedReport): JSX.Element {
+function Comparison(): JSX.Element {
+  const parameters = useScope();
   return (
     <>
-      <ShareOfVoice parameters={options} />
-      <ComparedOverTime parameters={options} measure="posts" />
-      <Contrast parameters={options} />
+      <ShareOfVoice parameters={parameters} />
+      <ComparedOverTime parameters={parameters} measure="posts" />
+      <Contrast parameters={parameters} />
     </>
   );
 }
@@ -61,7 +63,7 @@ export function Report(report: SavedReport): JSX.Element {
       <ActivityChart measure="posts" />
       {!useLacks('cloud', { terms: 'phrases' }) && <Hashtags only="phrases" />}
       {!useLacks('cloud', { terms: 'hashtags' }) && <Hashtags only="hashtags" />}
-      {usePanel('compare', {}).data && <Comparison {...report} />}
+      {usePanel('compare', {}).data && <Comparison />}
       {hasScores && <SentimentChart />}
       {hasScores && <PolarityChart />}
       {useHasReactions() && <ReactionsChart />}
