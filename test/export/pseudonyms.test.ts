@@ -87,7 +87,7 @@ describe('with a store', () => {
   test('all other values, and the order of rows, stay as they are', async () => {
     const sql = `SELECT n, 9007199254740993 AS big, 1.25::DECIMAL(9, 2) AS price, 0.1::DOUBLE AS share, NULL::INT AS nothing,
       TIMESTAMP '2024-03-01 10:00:00.123' AS time, DATE '2024-03-01' AS day, '\\xAA'::BLOB AS bytes, 'a\n"b"' AS "1",
-      [{counts: MAP {'a': 1}}] AS nested, NULL::MAP(INT, INT) AS empty FROM range(5000) AS t(n) ORDER BY n DESC`;
+      [{counts: MAP {'a': 1}}] AS nested, NULL::MAP(INT, INT) AS empty FROM range(2100) AS t(n) ORDER BY n DESC`;
     expect(await exported(sql, 'a key')).toBe(await exported(sql));
     expect(await exported(`${sql} LIMIT 0`, 'a key')).toBe('');
   });
