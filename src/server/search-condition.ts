@@ -19,13 +19,33 @@ type Words = Extract<Search, { kind: 'words' }>;
 const NEED_LINKS = needStream('LINKSTREAM', 'ID', 'LINK');
 const NEED_TARGETS = needStream('INTERACTIONSTREAM', 'ID', 'TARGET_ACCOUNT');
 
-const UNSPACED = UNSPACED_SCRIPTS.replaceAll('sc=', '');
-const SEPARATOR = String.raw`[^\pL\pM\pN_]`;
-/** RE2's own \b knows only ASCII. The last parts of an emoji count as marks, but carry no word on. */
-const BOUNDARY = String.raw`${SEPARATOR}|[${UNSPACED}\x{FE0E}\x{FE0F}\x{20E3}]`;
+/** The last parts of an emoji count as marks, but carry no word on. */
 const SPACED = String.raw`(?![${UNSPACED_SCRIPTS}\ufe0e\ufe0f\u20e3])[\p{L}\p{M}\p{N}_]`;
 const STARTS_SPACED = new RegExp(`^${SPACED}`, 'u');
 const ENDS_SPACED = new RegExp(`${SPACED}$`, 'u');
+
+/**
+ * An RE2 class of all but these characters, as RE2's own \b knows only ASCII. With \pL it takes longer to compile than
+ * a small search takes to run, so ranges pass over unassigned codes, and those beyond U+FFFF are given whole.
+ */
+function allBut(members: RegExp, beyond: string): string {
+  const ranges: [number, number][] = [];
+  let open: [number, number] | undefined;
+  for (let code = 0; code <= 0xffff; code++) {
+    const character = String.fromCharCode(code);
+    if (!members.test(character)) open = /\p{Cn}/u.test(character) ? open : undefined;
+    else if (open) open[1] = code;
+    else {
+      open = [code, code];
+      ranges.push(open);
+    }
+  }
+  return `[^${ranges.map((ends) => ends.map((code) => `\\x{${code.toString(16)}}`).join('-')).join('')}${beyond}]`;
+}
+
+const RARE_LETTERS = String.raw`\x{10000}-\x{1EFFF}`;
+const RARE_IDEOGRAPHS = String.raw`\x{20000}-\x{3FFFF}`;
+let classes: Record<'boundary' | 'separator', string> | undefined;
 
 export const escapePattern = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 const matches = (column: string, pattern: string): string => `regexp_matches(${column}, ${quoteText(pattern)})`;
@@ -35,12 +55,17 @@ const spellings = (word: string): string => escapePattern(word).replace(/['’]/
 
 /** As in `--track`, a word of a script without spaces matches anywhere. */
 function hasWords({ words, isPrefix }: Words): string {
+  classes ??= {
+    boundary: allBut(STARTS_SPACED, RARE_LETTERS),
+    separator: allBut(/(?![\ufe0e\ufe0f\u20e3])[\p{L}\p{M}\p{N}_]/u, RARE_LETTERS + RARE_IDEOGRAPHS),
+  };
+  const { boundary, separator } = classes;
   const joined = words.map((word, index) => {
     const needsGap = STARTS_SPACED.test(word) && ENDS_SPACED.test(words[index - 1] ?? '');
-    return `${index === 0 ? '' : `${SEPARATOR}${needsGap ? '+' : '*'}`}${anyCase(spellings(word))}`;
+    return `${index === 0 ? '' : `${separator}${needsGap ? '+' : '*'}`}${anyCase(spellings(word))}`;
   });
-  const start = STARTS_SPACED.test(words[0] ?? '') ? `(?:^|${BOUNDARY})` : '';
-  const end = !isPrefix && ENDS_SPACED.test(words.at(-1) ?? '') ? `(?:$|${BOUNDARY})` : '';
+  const start = STARTS_SPACED.test(words[0] ?? '') ? `(?:^|${boundary})` : '';
+  const end = !isPrefix && ENDS_SPACED.test(words.at(-1) ?? '') ? `(?:$|${boundary})` : '';
   return matches('TEXT', `${start}${joined.join('')}${end}`);
 }
 
