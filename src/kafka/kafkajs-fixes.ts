@@ -56,3 +56,10 @@ broker.fetch = async function (this: unknown, request: unknown): Promise<Fetched
   for (const { partitions } of fetched.responses) partitions.forEach(hideAborted);
   return fetched;
 };
+
+// It gives the start of the first open transaction as a partition's end, though committed records may lie behind that.
+const READ_UNCOMMITTED = 0;
+const { listOffsets } = broker;
+broker.listOffsets = function (this: unknown, request: object): Promise<unknown> {
+  return listOffsets.call(this, { ...request, isolationLevel: READ_UNCOMMITTED });
+};
