@@ -8,7 +8,7 @@ import { PHRASE_NEEDS, readPhraseSample } from './phrase-sample.js';
 const SHORTEST_BASELINE_MS = HOUR;
 /** A baseline needs this many posts, and this share of the period's, or chance would decide what rises. */
 const LEAST_BASELINE = { posts: 200, share: 0.25 };
-const MOST_BASELINE_POSTS = 15_000;
+const MOST_BASELINE_POSTS = 8000;
 /** Fewer authors than this are chance, not a rise. */
 const RISING_AUTHORS = 8;
 

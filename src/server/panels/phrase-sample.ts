@@ -15,7 +15,7 @@ export interface PhraseSample {
 }
 
 interface Options {
-  /** Up to this many posts are read whole. Of more, the sample has under half as many, to make up for the longer scan. */
+  /** Up to this many posts are read whole. Of more, the sample has under a third as many, to make up for the longer scan. */
   most?: number;
   /** A further condition on the rows of PHRASESTREAM. */
   where?: string;
@@ -27,12 +27,12 @@ interface Options {
 export async function readPhraseSample(
   scope: PanelScope,
   range: Range,
-  { most = 20_000, where = 'true', scored = false }: Options = {},
+  { most = 15_000, where = 'true', scored = false }: Options = {},
 ): Promise<PhraseSample> {
   const rows = `(SELECT * FROM ${scope.stream('PHRASESTREAM', range)} WHERE ${where})`;
   const [{ total = 0 } = {}] = await scope.rows<{ total: number }>(`SELECT count(*) AS total FROM ${rows}`);
   if (total === 0) return { posts: [], total, every: 1 };
-  const every = total <= most ? 1 : Math.ceil(total / (0.4 * most));
+  const every = total <= most ? 1 : Math.ceil(total / (0.3 * most));
   const sampled = (some: string): string => `(SELECT * FROM ${some} WHERE ${inSampleSql(every)})`;
   const scores = scored
     ? `LEFT JOIN (SELECT ID, ROWTIME, any_value(POLARITY) AS POLARITY FROM ${sampled(scope.scores(range))} GROUP BY ALL)

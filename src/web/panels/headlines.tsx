@@ -156,7 +156,7 @@ export function Headlines(): JSX.Element {
       </Tile>
       <Third />
       <Tile
-        name="Alerts"
+        name="Stories"
         view="alerts"
         value={alerts && `${whole(alerts.length)}${alerts.length === MOST_ALERTS ? '+' : ''}`}
       >

@@ -75,6 +75,17 @@ describe('a busy stream with no hashtags', () => {
     expect((await server.get(`cloud?${period}`)).words).toEqual([]);
   });
 
+  it('shows no deleted post as typical, and keeps none of its phrases', async () => {
+    const [{ id }] = alerts[0].posts;
+    const after = await serve([...posts, { delete: { status: { id_str: id } } }].map((record) => (record.Id === id ? { ...record, Network: 'x' } : record)));
+    const story = (await after.get('alerts?period=all')).alerts.find(({ subject }) => subject === alerts[0].subject);
+    const rows = await query(after.data, `FROM phrasestream WHERE id = '${id}'`);
+    await after.stop();
+    expect(rows).toEqual([]);
+    expect(story.posts).toHaveLength(3);
+    expect(story.posts.map((post) => post.id)).not.toContain(id);
+  });
+
   it('gives the same alerts in small batches, across restarts, and when the oldest posts come last', async () => {
     const data = newFolder();
     const cut = posts.findIndex(({ CreatedAt }) => CreatedAt >= alerts[0].ended - 20_000);
@@ -119,7 +130,7 @@ it('estimates the authors and the cloud of a stream that is too busy to read who
   const [story, ...others] = alerts.filter(({ kind }) => kind === 'story');
   expect([story.message, others]).toEqual([expect.stringMatching(/about \d+ authors in a minute/), []]);
   expect(story.value / 3000).toBeCloseTo(1, 0.5);
-  expect(cloud).toMatchObject({ every: 4, baseline: null });
+  expect(cloud).toMatchObject({ every: 6, baseline: null });
   expect(cloud.words.find(({ tag }) => tag === 'harbour bridge').count / 2700).toBeCloseTo(1, 0.5);
 });
 
