@@ -43,8 +43,7 @@ function learnKind(code: number): number {
 const isSpaced = (kind: number): boolean => kind >= LOWER && kind <= DIGIT;
 
 /** Styled, full-width and half-width letters. */
-const UNUSUAL_LETTERS =
-  /[\ufb00-\ufdff\uff10-\uff19\uff21-\uff3a\uff41-\uff9f]+|(?:\ud835.)+/g;
+const UNUSUAL_LETTERS = /[\ufb00-\ufdff\uff10-\uff19\uff21-\uff3a\uff41-\uff9f]+|(?:\ud835.)+/g;
 const DRAWN_OUT = /(\p{L})\1\1/u;
 const ADDRESS_PART = /[!-~]*/y;
 const NAME_PART = /[\w.@-]*/y;

@@ -28,7 +28,7 @@ it('opens on phrases where hashtags are scarce, and a click leads to their posts
   const { words } = await server.get('cloud?terms=phrases');
   const numbers = card(page, 'Phrases').locator('.ranking .number');
   expect(await numbers.allTextContents()).toEqual(words.map(({ count }) => String(count)));
-  expect(await cloudWords(page)).toHaveProperty('harbour bridge');
+  expect(Object.keys(await cloudWords(page))).toEqual(expect.arrayContaining([words[0].tag, '東京タワー']));
   await expectInert(page);
 
   await page.locator('.cloud text', { hasText: '東京タワー' }).click();

@@ -78,7 +78,9 @@ export function judgeRise(
     seen === 0 ? 0 : seen * Math.log(seen / ((now.authors + before.authors) * part));
   const surprise = 2 * (term(now.authors, share) + term(before.authors, 1 - share));
   // Interest in any subject drifts, so a common term's counts vary by far more than chance would make them.
-  const dispersion = 1 + driftOf(slots, before) ** 2 * expectedAuthors(now, before);
+  // It drifts further in a span of several blocks.
+  const blocks = Math.max(now.slots / BLOCK_SLOTS, 1);
+  const dispersion = 1 + blocks * driftOf(slots, before) ** 2 * expectedAuthors(now, before);
   if (surprise / dispersion < LEAST_SURPRISE) return undefined;
   return { surprise, usual: (before.authors * now.slots) / before.slots };
 }

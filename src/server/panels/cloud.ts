@@ -30,8 +30,8 @@ const FEW_WORDS = 10;
 /** Fewer recent uses than this are chance, not a rise. */
 const RISING_USES = 8;
 
-/** With fewer hashtags than this for each post, they say too little of what the posts are about. */
-const SCARCE = 0.6;
+/** If a smaller share of posts has hashtags, they say too little of what the posts are about. */
+const SCARCE = 0.4;
 
 async function readCloud(scope: PanelScope, { terms, tags, limit = 80 }: ParametersOf<'cloud'>): Promise<Cloud> {
   if (terms === 'phrases') return readPhraseCloud(scope, limit);
@@ -44,10 +44,10 @@ async function readCloud(scope: PanelScope, { terms, tags, limit = 80 }: Paramet
 
 /** Filters are left out, so that the cloud stays of one kind while a reader narrows the posts. */
 async function areHashtagsScarce(scope: PanelScope): Promise<boolean> {
-  if (!scope.has(needStream('HASHSTREAM'), needStream('RAWSTREAM'))) return true;
-  const count = (stream: string): string => `(SELECT count(*) FROM ${scope.wholeStream(stream, scope.period)})`;
+  if (!scope.has(needStream('RAWSTREAM', 'HASHTAGENTITIES'))) return true;
   const [row] = await scope.rows<{ isScarce: boolean }>(
-    `SELECT ${count('HASHSTREAM')} < ${SCARCE} * ${count('RAWSTREAM')} AS isScarce`,
+    `SELECT count(*) FILTER (len(HASHTAGENTITIES) > 0) < ${SCARCE} * count(*) AS isScarce
+     FROM ${scope.wholeStream('RAWSTREAM', scope.period)}`,
   );
   return row?.isScarce ?? false;
 }

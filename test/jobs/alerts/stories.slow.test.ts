@@ -77,7 +77,11 @@ describe('a busy stream with no hashtags', () => {
 
   it('shows no deleted post as typical, and keeps none of its phrases', async () => {
     const [{ id }] = alerts[0].posts;
-    const after = await serve([...posts, { delete: { status: { id_str: id } } }].map((record) => (record.Id === id ? { ...record, Network: 'x' } : record)));
+    const after = await serve(
+      [...posts, { delete: { status: { id_str: id } } }].map((record) =>
+        record.Id === id ? { ...record, Network: 'x' } : record,
+      ),
+    );
     const story = (await after.get('alerts?period=all')).alerts.find(({ subject }) => subject === alerts[0].subject);
     const rows = await query(after.data, `FROM phrasestream WHERE id = '${id}'`);
     await after.stop();
