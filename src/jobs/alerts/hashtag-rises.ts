@@ -10,7 +10,7 @@ import { type Baseline, judgeRise, type Rise, type RiseRule } from './rise.js';
 export const NEED_TAGGED_POSTS = needStream('HASHAUTHORSTREAM', 'ID', 'HASHTAG');
 
 /** One hashtag's counts, by the end of the minute. */
-export type TagMinutes = ReadonlyMap<number, { authors: number; posts: number }>;
+export type TagMinutes = ReadonlyMap<number, { authors: number }>;
 /** All posts, by the end of the minute. Minutes in which nothing was collected are absent. */
 export type Volume = ReadonlyMap<number, number>;
 
@@ -35,7 +35,7 @@ export function judgeHashtags(
     );
     const rest = (minute: number): number =>
       Math.max(
-        busy.reduce((left, [, minutes]) => left - (minutes.get(minute)?.posts ?? 0), volume.get(minute) ?? 0),
+        busy.reduce((left, [, minutes]) => left - (minutes.get(minute)?.authors ?? 0), volume.get(minute) ?? 0),
         0,
       );
     const restNow = sumMinutes(end, span, rest);
@@ -75,8 +75,8 @@ async function readBusyTags(session: Session, { from, to }: Period, rule: RiseRu
     [from - LONGEST_SPAN * MINUTE, to, rule.authors],
   );
   if (tags.length === 0) return new Map();
-  const rows = await session.rows<{ tag: string; minutes: { end: number; authors: number; posts: number }[] }>(
-    `SELECT hashtag AS tag, list({'end': WINDOWEND, 'authors': authors, 'posts': ct}) AS minutes
+  const rows = await session.rows<{ tag: string; minutes: { end: number; authors: number }[] }>(
+    `SELECT hashtag AS tag, list({'end': WINDOWEND, 'authors': authors}) AS minutes
      FROM ${table} WHERE WINDOWEND > $1 AND WINDOWEND <= $2 AND list_contains($4::JSON::VARCHAR[], hashtag)
      GROUP BY hashtag HAVING max(authors) >= $3`,
     [from - LOOK_BACK_MS, to, rule.authors, toJson(tags.map(({ tag }) => tag))],
@@ -84,10 +84,15 @@ async function readBusyTags(session: Session, { from, to }: Period, rule: RiseRu
   return new Map(rows.map(({ tag, minutes }) => [tag, new Map(minutes.map((minute) => [minute.end, minute]))]));
 }
 
+/** Repeats of the most repeated hashtag are left out, or one account's flood would pass for growth, and hide a burst. */
 async function readVolume(session: Session, { from, to }: Period): Promise<Volume> {
   const rows = await session.rows<{ minute: number; posts: number }>(
-    `SELECT (WINDOWSTART // ${MINUTE} + 1) * ${MINUTE} AS minute, sum(posts) AS posts
-     FROM ${logName('ENGAGEMENT')} WHERE WINDOWEND > $1 AND WINDOWEND <= $2 GROUP BY ALL ORDER BY minute`,
+    `SELECT minute, greatest(posts - coalesce(repeats, 0), 0) AS posts
+     FROM (SELECT (WINDOWSTART // ${MINUTE} + 1) * ${MINUTE} AS minute, sum(posts) AS posts
+           FROM ${logName('ENGAGEMENT')} WHERE WINDOWEND > $1 AND WINDOWEND <= $2 GROUP BY ALL)
+     LEFT JOIN (SELECT WINDOWEND AS minute, max(ct - authors) AS repeats
+                FROM ${logName('HASH_AUTHORS')} WHERE WINDOWEND > $1 AND WINDOWEND <= $2 GROUP BY ALL) USING (minute)
+     ORDER BY minute`,
     [from - LOOK_BACK_MS, to],
   );
   return new Map(rows.map(({ minute, posts }) => [minute, posts]));

@@ -23,7 +23,7 @@ function burstMinutes(seed, authorsAt, othersAt = (_) => 200) {
   for (const minute of MINUTES) {
     const authors = poisson(random, authorsAt(minute));
     const posts = authors + poisson(random, othersAt(minute));
-    if (authors > 0) minutes.set((minute + 1) * MINUTE, { authors, posts: authors });
+    if (authors > 0) minutes.set((minute + 1) * MINUTE, { authors });
     if (posts > 0) volume.set((minute + 1) * MINUTE, posts);
   }
   return [...minutes.keys()]
@@ -59,7 +59,7 @@ describe('bursts, over 200 seeds', () => {
 
   it('finds many tags that burst at once', () => {
     const counts = MINUTES.map((minute) => [(minute + 1) * MINUTE, minute < 70 ? 1 : 20]);
-    const minutes = new Map(counts.map(([end, authors]) => [end, { authors, posts: authors }]));
+    const minutes = new Map(counts.map(([end, authors]) => [end, { authors }]));
     const volume = new Map(counts.map(([end, authors]) => [end, 10 * authors + 5]));
     const tags = new Map([...'abcdefghij'].map((tag) => [tag, minutes]));
     expect(new Set(judgeHashtags(71 * MINUTE, tags, volume, RULE).map(({ term }) => term)).size).toBe(10);
