@@ -53,7 +53,8 @@ it('goes by the newest post, not the calendar, through streams, windows and book
       const time = T0 + day * DAY;
       await transaction.run(`
         INSERT INTO warble.gaps VALUES ('x', ${time}, ${time}, 'down');
-        INSERT INTO warble.alerts VALUES ('${day}', 'spike', 'sun', ${time}, ${time}, 2, 1, 'Up');
+        INSERT INTO warble.alerts (id, kind, subject, started, ended, value, baseline, message)
+          VALUES ('${day}', 'spike', 'sun', ${time}, ${time}, 2, 1, 'Up');
         INSERT INTO warble.alert_deliveries VALUES ('${day}', '${state}')`);
     }
   });

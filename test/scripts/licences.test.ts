@@ -30,7 +30,7 @@ it('ships the licences of what is bundled, in the file that NOTICE names', () =>
   for (const [name, text] of Object.entries(licences)) expect(text, name).toMatch(/warrant/i);
   expect(licences.preact).toContain(read('node_modules/preact/LICENSE').trim());
   expect(licences.seedrandom).toMatch(/David Bau.*Permission.*Johannes Baagøe.*Permission/s);
-  for (const name of ['esbuild', 'fastify', 'd3-force']) expect(licences).not.toHaveProperty(name);
+  for (const name of ['esbuild', 'fastify', 'd3-chord']) expect(licences).not.toHaveProperty(name);
 });
 
 it("accounts for each dependency of a bundled package, as it may be inside that package's own file", () => {

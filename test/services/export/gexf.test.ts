@@ -43,11 +43,15 @@ test('NetworkX reads names with markup, and finds the edges that Python counts',
 
 describeWithShared('NetworkX finds the edges that Python counts in real posts', () => {
   test('of 2013', async () => {
-    expect(await compareWithNetworkX([sharedPath('data/posts/v1-boulder-flood.json.gz')])).toEqual(agreeing(14_180, 7057));
+    expect(await compareWithNetworkX([sharedPath('data/posts/v1-boulder-flood.json.gz')])).toEqual(
+      agreeing(14_180, 7057),
+    );
   });
 
   test('of 2019', async () => {
     const folder = sharedPath('data/posts/sample-2019');
-    expect(await compareWithNetworkX(readdirSync(folder).map((name) => `${folder}/${name}`))).toEqual(agreeing(14_993, 20_646));
+    expect(await compareWithNetworkX(readdirSync(folder).map((name) => `${folder}/${name}`))).toEqual(
+      agreeing(14_993, 20_646),
+    );
   });
 });
