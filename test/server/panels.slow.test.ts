@@ -208,13 +208,13 @@ describe('the API', () => {
   it('answers as its OpenAPI description says, for any period', async () => {
     const { paths } = await server.get('openapi.json');
     const described = Object.entries(paths).filter(([, { get }]) => get?.responses[200].content);
-    expect(described).toHaveLength(16);
+    expect(described).toHaveLength(20);
     for (const [path, { get }] of described) {
       const check = new Ajv({ strict: false }).compile(get.responses[200].content['application/json'].schema);
       const takes = (name) => get.parameters?.some((parameter) => parameter.name === name);
       const queries = takes('from') ? ['', 'from=0&to=1', 'from=0&to=8640000000000000', 'period=everything'] : [''];
       for (const parameters of takes('name') ? ['name=hash_count', 'name=rawstream'] : queries) {
-        check(await server.get(`${path.slice('/api/'.length)}?${parameters}`));
+        check(await server.get(`${path.slice('/api/'.length)}?${takes('q1') ? 'q1=sun&' : ''}${parameters}`));
         expect(check.errors, `${path}?${parameters}`).toBeNull();
       }
     }
@@ -278,7 +278,7 @@ describe('the API', () => {
       alerts: 'alerts',
     };
     for (const [name, list] of Object.entries(lists)) {
-      const shown = (await server.get(name))[list];
+      const shown = (await server.get(name))[list].map((row) => ({ ...row, terms: row.terms?.join(', ') }));
       const rows = await lines(`${name}?`);
       expect(shown, name).toMatchObject(rows.map(({ time, from, to, ...row }) => row));
     }
