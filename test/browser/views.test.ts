@@ -84,7 +84,7 @@ describe('filters and history', () => {
     await page.getByLabel('Network').selectOption('x');
     await eventually(() => card(page, 'Hashtags').textContent()).toContain('No post here has a hashtag.');
     await page.getByRole('link', { name: 'Clear all' }).click();
-    await page.getByLabel('Search posts').fill('second line');
+    await page.getByLabel('Search posts').fill('"second line"');
     await page.keyboard.press('Enter');
     await eventually(() => page.locator('.post > p').allTextContents()).toEqual([AWKWARD.Text]);
   });
