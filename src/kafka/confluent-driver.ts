@@ -14,6 +14,7 @@ import {
   toHeaders,
 } from './driver.js';
 import { type Admin, type Connection, driveKafkajsApi, type Producer } from './kafkajs-api.js';
+import { openKafkajs } from './kafkajs-driver.js';
 import type { KafkaConfig } from './settings.js';
 
 type Properties = Record<string, unknown>;
@@ -93,8 +94,7 @@ export async function openConfluent(config: KafkaConfig): Promise<Driver> {
       send: (request) => producer.send(request),
     };
   }
-  // librdkafka crashes when a group's coordinator has moved, unless the client that asks for its offsets has a group
-  // of its own. So the admin client borrows the connection of a consumer that never subscribes.
+  // The admin client borrows the connection of a consumer that never subscribes.
   function newAdmin(): Admin {
     const host = kafka.consumer({ kafkaJS: { groupId: 'warble-admin', retry: { retries: 0 } } });
     let admin: Admin;
@@ -117,8 +117,16 @@ export async function openConfluent(config: KafkaConfig): Promise<Driver> {
       deleteTopicRecords: (request) => admin.deleteTopicRecords(request),
     };
   }
+  const own = driveKafkajsApi(newProducer, newAdmin);
+  // librdkafka aborts the process when an admin call to a group's coordinator meets a broker's restart.
+  const { committed, deleteGroup, close } = openKafkajs(config);
   return {
-    ...driveKafkajsApi(newProducer, newAdmin),
+    ...own,
+    committed,
+    deleteGroup,
+    async close() {
+      await Promise.all([own.close(), close()]);
+    },
     join: (options, listener) => join(library, properties, options, listener),
   };
 }
