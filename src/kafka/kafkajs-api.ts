@@ -98,7 +98,8 @@ export function driveKafkajsApi(newProducer: () => Producer, newAdmin: () => Adm
           topic,
           partition,
           next: Number(offset),
-          note: metadata || undefined,
+          // Confluent's client commits a note with a zero byte after it.
+          note: metadata?.replaceAll('\0', '') || undefined,
         }))
         .filter(({ next }) => next >= 0)
         .sort((a, b) => a.partition - b.partition);
