@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { backoff, MINUTE, SECOND, sleep } from '../../common/time.js';
 import type { PartitionRange } from '../../kafka/driver.js';
-import type { Query } from './catalog.js';
+import { isRepartitionOf, type Query } from './catalog.js';
 import type { Cluster } from './cluster.js';
 
 const COMPLAIN_AFTER_MS = 20 * SECOND;
@@ -60,7 +60,7 @@ export class Barrier {
         // Anything but a plain filter or projection may send its rows through topics of its own.
         if (goal !== 'finished' || !/\b(GROUP|JOIN)\b/i.test(query.sql)) return;
         for (const topic of await this.cluster.withKafka((kafka) => kafka.topics(), signal)) {
-          if (topic.startsWith(`${query.group}-`) && topic.endsWith('-repartition')) await waitFor(query, topic);
+          if (isRepartitionOf(query, topic)) await waitFor(query, topic);
         }
       });
       passes.set(query.id, passed);

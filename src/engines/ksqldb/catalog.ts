@@ -119,6 +119,13 @@ export function toCatalog(descriptions: readonly SourceDescription[], serviceId:
 /** The server describes a statement with this property, and refuses one that has it. */
 export const runnable = (statement: string): string => statement.replace(/CLEANUP_POLICY='[^']*', /, '');
 
+/** Whether a query is an INSERT INTO, and not the one that made its stream or table. */
+export const isInsert = ({ id }: { id: string }): boolean => id.startsWith('INSERTQUERY');
+
+/** Whether a query sends its rows through this topic of its own. */
+export const isRepartitionOf = ({ group }: Query, topic: string): boolean =>
+  topic.startsWith(`${group}-`) && topic.endsWith('-repartition');
+
 export const inputsOf = ({ writers }: Source): Source[] => [...new Set(writers.flatMap(({ inputs }) => inputs))];
 
 /** These sources and all that they derive from, each after its inputs. */

@@ -11,7 +11,7 @@ import {
   unregisterRelation,
 } from '../../store/relations.js';
 import type { Session } from '../../store/session.js';
-import { inputsOf, type Source, withAncestors } from './catalog.js';
+import { inputsOf, isInsert, type Source, withAncestors } from './catalog.js';
 import { decodeStreamRecord, decodeTableRecord, duckdbType, isKey } from './decode.js';
 import { CLOCK_HEADER } from './table-input.js';
 
@@ -21,7 +21,7 @@ const column = (name: string, type: string, key = false): Column => ({ name, typ
 
 export function toRelation(source: Source): Relation {
   const { name, type, topic, fields, window, statement, writers } = source;
-  const creator = writers.find(({ id }) => !id.startsWith('INSERTQUERY'));
+  const creator = writers.find((query) => !isInsert(query));
   return {
     name,
     kind: type === 'STREAM' ? 'stream' : 'table',

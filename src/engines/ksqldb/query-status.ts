@@ -1,6 +1,6 @@
 import type { QueryStatus } from '../../common/monitor.js';
 import type { PartitionRange } from '../../kafka/driver.js';
-import type { Query } from './catalog.js';
+import { isRepartitionOf, type Query } from './catalog.js';
 import type { Cluster } from './cluster.js';
 
 /** Each query's state and backlog. The backlog comes from Kafka, so it is known while ksqlDB is down too. */
@@ -13,10 +13,10 @@ export async function readQueryStatuses(
     const existing = await kafka.topics();
     const ranges = new Map<string, PartitionRange[]>();
     const statuses: QueryStatus[] = [];
-    for (const { id, group, state, inputs, output } of queries) {
+    for (const query of queries) {
+      const { id, group, state, inputs, output } = query;
       const isRead = (topic: string): boolean =>
-        inputs.some((input) => input.topic === topic) ||
-        (topic.startsWith(`${group}-`) && topic.endsWith('-repartition'));
+        inputs.some((input) => input.topic === topic) || isRepartitionOf(query, topic);
       let lag = 0;
       for (const topic of existing.filter(isRead)) {
         if (!ranges.has(topic)) ranges.set(topic, await kafka.ranges(topic));

@@ -2,7 +2,7 @@ import { WarbleError } from '../../common/errors.js';
 import { readPosition, savePosition } from '../../store/positions.js';
 import type { Store } from '../../store/store.js';
 import type { Subscription } from '../engine.js';
-import { derivesFrom, runnable, type Source } from './catalog.js';
+import { derivesFrom, isInsert, runnable, type Source } from './catalog.js';
 import type { Cluster } from './cluster.js';
 import { claimFolder } from './folder.js';
 import type { KsqldbMigrations } from './migrations/target.js';
@@ -51,7 +51,7 @@ export async function restart(
 async function findDerived(cluster: Cluster, topic: string): Promise<Definition[]> {
   const { sources } = await cluster.catalogWith(topic, 0);
   const reached = sources.filter((source) => derivesFrom(source, topic));
-  const insert = reached.flatMap(({ writers }) => writers).find(({ id }) => id.startsWith('INSERTQUERY'));
+  const insert = reached.flatMap(({ writers }) => writers).find(isInsert);
   if (insert) {
     throw new WarbleError(
       `${insert.output.name} cannot be emptied and made again, as the query ${insert.id} inserts into it.`,

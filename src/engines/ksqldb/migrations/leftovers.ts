@@ -1,5 +1,5 @@
 import { sleep } from '../../../common/time.js';
-import { describeSources, listSources, type ServerSchema, type Source } from '../catalog.js';
+import { describeSources, isInsert, listSources, type ServerSchema, type Source } from '../catalog.js';
 import type { Cluster } from '../cluster.js';
 import { backquote, inputNameOf, isInputName } from '../table-input.js';
 import type { Step } from './script.js';
@@ -17,7 +17,7 @@ const execute = <Answers extends object[]>(cluster: Cluster, sql: string): Promi
 
 /** Call before a DROP that keeps the topic. */
 export async function markLeftover(cluster: Cluster, { topic, writers }: Source): Promise<void> {
-  if (writers.some(({ id }) => !id.startsWith('INSERTQUERY')))
+  if (writers.some((query) => !isInsert(query)))
     await execute(cluster, `CREATE TYPE IF NOT EXISTS ${markOf(topic)} AS BOOLEAN;`);
 }
 

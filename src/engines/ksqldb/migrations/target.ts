@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { messageOf } from '../../../common/errors.js';
 import type { HistoryEntry, Migration, MigrationTarget, Variables } from '../../../migrations/migration.js';
-import type { ServerSchema, Source } from '../catalog.js';
+import { isInsert, type ServerSchema, type Source } from '../catalog.js';
 import type { Cluster } from '../cluster.js';
 import { NoAnswerError, RefusedError } from '../rest.js';
 import { adapt } from './adapt.js';
@@ -204,7 +204,7 @@ function guardDrop(step: Step, source: Source): void {
   if (source.type !== step.subject?.kind) {
     throw failureAt(step, `${source.name} is a ${source.type.toLowerCase()}.`, `Write DROP ${source.type}.`);
   }
-  const inserts = source.writeQueries.filter(({ id }) => id.startsWith('INSERTQUERY'));
+  const inserts = source.writeQueries.filter(isInsert);
   const users = [...source.readQueries, ...inserts].map(({ id }) => id);
   if (users.length === 0) users.push(...source.sourceConstraints);
   if (users.length === 0) return;
