@@ -63,7 +63,6 @@ export class JsonWriter {
     if (typeof value === 'string') this.text(value);
     else if (typeof value === 'number' && value >= 0 && Number.isSafeInteger(value)) this.digits(value);
     else if (typeof value === 'boolean') this.flag(value);
-    else if (typeof value === 'number' && Number.isFinite(value)) this.json(String(value));
     else if (Array.isArray(value)) this.list(value, fields);
     else if (fields && isObject(value)) this.object(value, fields);
     else this.json(toJson(value ?? null));

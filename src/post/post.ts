@@ -20,8 +20,13 @@ export type Correction = {
   network: string;
   /** When a live source sent it. Such a notice waits only so long for its post, and any other waits for good. */
   seenAt?: number;
-} /** With `postTime`, another store has met the post, and this one need not have it. */ & (
-  | { kind: 'delete'; id: string; postTime?: number }
+} & (
+  | {
+      kind: 'delete';
+      id: string;
+      /** Set if another store has met the post, so that this one need not have it. */
+      postTime?: number;
+    }
   /** With `until`, later posts stay, as the account may come back. */
   | { kind: 'delete-author'; authorId: string; until?: number }
   | { kind: 'edit'; id: string; text: string }

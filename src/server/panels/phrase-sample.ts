@@ -17,8 +17,6 @@ export interface PhraseSample {
 interface Options {
   /** Up to this many posts are read whole. Of more, the sample has under a third as many, to make up for the longer scan. */
   most?: number;
-  /** A further condition on the rows of PHRASESTREAM. */
-  where?: string;
   /** Whether the posts get their polarities. */
   scored?: boolean;
 }
@@ -27,9 +25,9 @@ interface Options {
 export async function readPhraseSample(
   scope: PanelScope,
   range: Range,
-  { most = 15_000, where = 'true', scored = false }: Options = {},
+  { most = 15_000, scored = false }: Options = {},
 ): Promise<PhraseSample> {
-  const rows = `(SELECT * FROM ${scope.stream('PHRASESTREAM', range)} WHERE ${where})`;
+  const rows = scope.stream('PHRASESTREAM', range);
   const [{ total = 0 } = {}] = await scope.rows<{ total: number }>(`SELECT count(*) AS total FROM ${rows}`);
   if (total === 0) return { posts: [], total, every: 1 };
   const every = total <= most ? 1 : Math.ceil(total / (0.3 * most));
