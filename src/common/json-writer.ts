@@ -14,6 +14,8 @@ const ZERO = 0x30;
 const REPLACEMENT = 0xfffd;
 /** No UTF-16 unit takes more, as in `\u001f`. */
 const MOST_BYTES_EACH = 6;
+/** V8 has many kinds of string, and would otherwise look the method up again for each character. */
+const { charCodeAt } = String.prototype;
 
 interface FieldPlan {
   name: string;
@@ -100,7 +102,7 @@ export class JsonWriter {
     let at = this.size;
     bytes[at++] = QUOTE;
     for (let index = 0; index < length; index++) {
-      let code = text.charCodeAt(index);
+      let code = charCodeAt.call(text, index);
       if (code < 0x80) {
         if (code < 0x20 && code !== NEWLINE) at += bytes.write(`\\u${code.toString(16).padStart(4, '0')}`, at);
         else {
