@@ -29,6 +29,16 @@ export function toRecordBatch(records: readonly TopicRecord<unknown>[], shape?: 
   };
 }
 
+export function joinRecordBatches(batches: readonly RecordBatch[]): RecordBatch {
+  const shape = batches[0]?.shape;
+  return {
+    keys: batches.flatMap(({ keys }) => keys),
+    times: batches.flatMap(({ times }) => times),
+    lines: Buffer.concat(batches.map(({ lines }) => lines)),
+    shape: batches.every((batch) => batch.shape === shape) ? shape : undefined,
+  };
+}
+
 /** Each record's value is a view of the batch's bytes, without the newline. */
 export function* recordsOf({ keys, times, lines }: RecordBatch): Generator<TopicRecord<Buffer>> {
   let start = 0;

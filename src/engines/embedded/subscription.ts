@@ -10,7 +10,7 @@ import { logName } from '../../store/relations.js';
 import type { Session } from '../../store/session.js';
 import type { Store } from '../../store/store.js';
 import type { Handover, Subscription } from '../engine.js';
-import type { RecordBatch } from '../records.js';
+import { joinRecordBatches, type RecordBatch } from '../records.js';
 import type { FlowState } from './flow-state.js';
 import { requireStreams } from './publish.js';
 import { load, type Rewind, type SavedState, save } from './saved.js';
@@ -21,9 +21,9 @@ type Position = SavedState<`subscription:${string}`>;
 const START: Position = { serial: 0, offset: 0, origin: 0 };
 
 /** A page grows while the handler is quick, and shrinks when it is slow, so that a slow one still commits often. */
-const PAGE = { smallest: 100, first: 5000, largest: 20_000 };
-/** The handled pages that may wait for their commit. */
-const MOST_PAGES_AHEAD = 3;
+const PAGE = { smallest: 100, largest: 5000 };
+/** The handled rows that may wait for their commit: more than a replay stores in one transaction. */
+const MOST_ROWS_AHEAD = 100_000;
 
 interface Page {
   from: Position;
@@ -31,6 +31,13 @@ interface Page {
   rows: Row[];
   /** The replays that began just before these rows. */
   rewinds: Rewind[];
+}
+
+/** Handled pages that commit together. More can join them until that begins. */
+interface Handled extends Omit<Page, 'rows'> {
+  rows: number;
+  outputs: RecordBatch[];
+  hasBegun?: true;
 }
 
 /** Runs subscriptions. Each page's output commits together with the position after it. */
@@ -81,8 +88,8 @@ export class Subscriptions {
   /** The next pages are handled while DuckDB commits those before them, so that both have a core. */
   private handlePages(subscription: Subscription): Job {
     this.writer.awaitedTopics.add(subscription.topic);
-    let size = subscription.slow ? PAGE.smallest : PAGE.first;
-    const commits: { to: Position; isKept: Promise<boolean> }[] = [];
+    let size = subscription.slow ? PAGE.smallest : PAGE.largest;
+    const commits: { pages: Handled; isKept: Promise<boolean> }[] = [];
     const awaitOldest = async (): Promise<void> => {
       // The pages after one that was not kept will not be either.
       if (await commits.shift()?.isKept) return;
@@ -92,9 +99,9 @@ export class Subscriptions {
       step: async (signal) => {
         const flowState = await this.writer.current();
         const stream = findStream(flowState, subscription);
-        const from = commits.at(-1)?.to;
+        const from = commits.at(-1)?.pages.to;
         const page =
-          commits.length < MOST_PAGES_AHEAD &&
+          commits.reduce((rows, { pages }) => rows + pages.rows, 0) < MOST_ROWS_AHEAD &&
           !isCaughtUp(from ?? this.reached.get(subscription.name), flowState, stream)
             ? await this.store.read((session) => readPage(session, flowState, stream, subscription, { from, size }))
             : undefined;
@@ -108,12 +115,15 @@ export class Subscriptions {
         if (took > 2 * SECOND) size = Math.max(Math.floor(size / 2), PAGE.smallest);
         else if (took < SECOND / 2 && page.rows.length === size) size = Math.min(size * 4, PAGE.largest);
 
-        const isKept = this.commit(subscription, stream, page, output);
-        // It is awaited in its turn, unless the job ends first.
-        isKept.catch(() => undefined);
-        commits.push({ to: page.to, isKept });
+        const pages = { ...page, rows: page.rows.length, outputs: output ? [output] : [] };
+        if (!join(commits.at(-1)?.pages, pages)) {
+          const isKept = this.commit(subscription, stream, pages);
+          // It is awaited in its turn, unless the job ends first.
+          isKept.catch(() => undefined);
+          commits.push({ pages, isKept });
+        }
         // A slow handler may cost money, and must not go on after its work has failed to be stored.
-        if (took > 2 * SECOND || size < PAGE.first) await awaitOldest();
+        if (took > 2 * SECOND || size < PAGE.largest) await awaitOldest();
         return true;
       },
     });
@@ -125,21 +135,19 @@ export class Subscriptions {
   }
 
   /** Resolves to false after a restart, or a migration that made the stream anew: the page's rows will come again. */
-  private async commit(
-    { name, topic, outputTopic }: Subscription,
-    stream: Stream,
-    { from, to, rewinds }: Omit<Page, 'rows'>,
-    output: RecordBatch | undefined,
-  ): Promise<boolean> {
+  private async commit({ name, topic, outputTopic }: Subscription, stream: Stream, pages: Handled): Promise<boolean> {
+    const { from, rewinds, outputs } = pages;
     const addition =
-      rewinds.length === 0 ? { topic: outputTopic ?? topic, count: output?.times.length ?? 0 } : undefined;
+      rewinds.length === 0 ? { topic: outputTopic ?? topic, count: outputs[0]?.times.length ?? 0 } : undefined;
     try {
       return await this.writer.write(async (flow, publish) => {
+        pages.hasBegun = true;
+        const { to } = pages;
         if (flow.flowState.catalog.serialOf(stream.name) !== to.serial) return false;
         if (!samePlace(await positionOf(flow.transaction, name), from)) return false;
         if (outputTopic !== undefined) {
           for (const rewind of rewinds) flow.flowState.beginReplay(rewind.from, outputTopic);
-          if (output) await publish(outputTopic, output);
+          if (outputs.length > 0) await publish(outputTopic, joinRecordBatches(outputs));
         }
         await save(flow.transaction, `subscription:${name}`, to);
         this.reached.set(name, to);
@@ -175,6 +183,15 @@ export class Subscriptions {
       this.reached.delete(name);
     });
   }
+}
+
+/** Whether `next` could be added to the pages before it. */
+function join(pages: Handled | undefined, next: Handled): boolean {
+  if (!pages || pages.hasBegun || next.rewinds.length > 0 || next.to.serial !== pages.to.serial) return false;
+  pages.to = next.to;
+  pages.rows += next.rows;
+  pages.outputs.push(...next.outputs);
+  return true;
 }
 
 const positionOf = async (session: Session, name: string): Promise<Position> =>

@@ -262,6 +262,27 @@ describe('subscriptions', () => {
     },
   );
 
+  it('commits the pages that waited together, but not across the start of a replay', async () => {
+    const { store, engine, send, values, progress } = await openEngine(SQL);
+    await send('events', eventsAt(...Array.from({ length: 10_001 }, (_, index) => index + 100)));
+    await engine.beginReplay(1);
+    await send('events', eventsAt(1));
+    let release;
+    const released = new Promise((resolve) => (release = resolve));
+    void engine.amend(() => released);
+    let commits = -1;
+    store.onCommit(() => commits++);
+    const sizes = [];
+    const handle = async (rows) => {
+      if (sizes.push(rows.length) === 4) release();
+      return batchOf(rows);
+    };
+    await drained(engine, { ...echo, handle });
+    expect({ sizes, commits }).toEqual({ sizes: [5000, 5000, 1, 1], commits: 2 });
+    expect(await values('SELECT count(*), count(DISTINCT t) FROM echo')).toEqual([[10_002, 10_002]]);
+    expect(await progress('COUNTS')).toMatchObject({ late: 0 });
+  });
+
   it('names a missing topic or column', async () => {
     const { engine } = await openEngine(SQL);
     await expect(drained(engine, { ...echo, topic: 'nope' })).rejects.toThrow('No stream has the topic nope');
