@@ -4,7 +4,7 @@ import type { Delivery, IntakeInput } from './input.js';
 import { type PostBatch, sliceBatch } from './post-batch.js';
 
 /** The most JSON in a transaction, and in an input's queue. */
-const MOST_BYTES = 48 * 2 ** 20;
+const MOST_BYTES = 24 * 2 ** 20;
 /** What a delivery or a correction weighs in a queue besides its posts. */
 const OVERHEAD_BYTES = 512;
 /** A reaction's ids are slices of its message, and so keep all of it in memory. */
