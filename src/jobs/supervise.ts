@@ -98,8 +98,7 @@ export function supervise(dependent: Dependent, context: SupervisorContext, star
     }, SECOND);
   }
 
-  // A write that names a topic only added records.
-  const stopListening = store.onCommit((topic) => topic === undefined && dependent.needs.length > 0 && reviewSoon());
+  const stopListening = store.onCommit((_, hasRedefined) => hasRedefined && dependent.needs.length > 0 && reviewSoon());
   void review();
 
   return {

@@ -111,6 +111,7 @@ export async function registerRelation(transaction: Session, relation: Relation)
   const columns = visibleColumns(relation).map((column) => quoteName(column.name));
   const [key, definition] = [quoteText(name), quoteText(JSON.stringify(relation))];
   const isNew = `HAVING count(*) FILTER (name = ${key}) = 0`;
+  transaction.hasRedefined = true;
   // A name that was dropped keeps its offset, so that a sink's saved position stays behind the new rows.
   await transaction.run(`
     CREATE OR REPLACE VIEW main.${quoteName(name)} AS SELECT ${columns} FROM ${logName(name)};
@@ -120,6 +121,7 @@ export async function registerRelation(transaction: Session, relation: Relation)
 }
 
 export async function unregisterRelation(transaction: Session, name: string): Promise<void> {
+  transaction.hasRedefined = true;
   await transaction.run(`DROP VIEW IF EXISTS main.${quoteName(name)}`);
   await transaction.run('DELETE FROM warble.relations WHERE name = $1', [name]);
   await transaction.run(

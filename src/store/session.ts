@@ -13,6 +13,8 @@ export type Parameters = readonly Parameter[] | Readonly<Record<string, Paramete
 
 /** One connection to the store, inside a transaction. */
 export class Session {
+  /** Whether the transaction has made, changed or dropped a relation. */
+  hasRedefined = false;
   private readonly deferred: string[] = [];
 
   /** `connection` is for what these methods cannot do. It knows nothing of deferred statements. */

@@ -18,7 +18,7 @@ import { upgradeDatabase } from './upgrade.js';
 import { Upkeep } from './upkeep.js';
 
 /** `topic` is given for a write that only added records to that topic, and what derives from them. */
-type CommitListener = (topic?: string) => void;
+type CommitListener = (topic: string | undefined, hasRedefined: boolean) => void;
 
 /** How long new reads are held back for those under way to end. */
 const READERS_WAIT_MS = 10 * SECOND;
@@ -109,7 +109,7 @@ export class Store {
   write<T>(work: (transaction: Session) => Promise<T>, topic?: string): Promise<T> {
     return this.afterWrites(async () => {
       const value = await this.transact(work);
-      for (const listener of this.listeners) listener(topic);
+      for (const listener of this.listeners) listener(topic, this.writer.hasRedefined);
       // Giving memory back is refused while a query holds all of it, and will be due again.
       for (const chore of this.upkeep.due()) this.rows(chore).catch(() => undefined);
       return value;
@@ -217,6 +217,7 @@ export class Store {
   private async transact<T>(work: (transaction: Session) => Promise<T>): Promise<T> {
     const session = this.writer;
     try {
+      session.hasRedefined = false;
       session.defer('BEGIN');
       const value = await work(session);
       await session.run('COMMIT');

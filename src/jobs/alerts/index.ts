@@ -28,6 +28,8 @@ export const ALERT_JOBS = [STORY_ALERTS, SWING_ALERTS, WEBHOOK];
 
 /** An alert that is found later than this, as after a long stop, is history rather than news. */
 const NEWS_MS = 30 * MINUTE;
+/** Only a final minute is judged, so looking more often would find nothing. */
+const PAUSE_MS = 5 * SECOND;
 const FIRST_RUN = 'job:alerts:first-run';
 
 export async function startAlerts({
@@ -65,7 +67,7 @@ export async function startAlerts({
     );
 
   const follow = (detector: Detector, step: () => Promise<boolean>): Job =>
-    supervise(detector, { store, monitor }, () => followStore(store, { pauseMs: 2 * SECOND, step }));
+    supervise(detector, { store, monitor }, () => followStore(store, { pauseMs: PAUSE_MS, step }));
   const moods = new Moods(store);
   const detections = [
     follow(stories, async () => (await review(store, stories, queue)) || moods.revise()),

@@ -1,6 +1,7 @@
 // The mood of an alert: the mean polarity of its posts. Scoring may be far behind, so a mood follows the scores.
 import { toJson } from '../../common/json.js';
 import { findLack, needStream } from '../../common/needs.js';
+import { among } from '../../common/sql-text.js';
 import { readPosition, savePosition } from '../../store/positions.js';
 import { listRelations, logName, type Relation } from '../../store/relations.js';
 import type { Session } from '../../store/session.js';
@@ -13,11 +14,13 @@ const POSITION = 'job:alerts:moods';
 export async function withMoods(session: Session, relations: readonly Relation[], alerts: Alert[]): Promise<Alert[]> {
   const posts = alerts.flatMap(({ id, posts }) => posts.map((post) => ({ alert: id, ...post })));
   if (posts.length === 0 || findLack([SCORES], relations)) return alerts;
+  const times = posts.map(({ time }) => time);
   // Sums of whole numbers are the same in any order.
   const rows = await session.rows<{ alert: string; mood: number | null }>(
     `SELECT alert, round(avg(round(POLARITY * 1000)::INT) / 1000, 2) AS mood
      FROM (SELECT unnest(from_json($1, '[{"alert": "VARCHAR", "id": "VARCHAR", "time": "BIGINT"}]'), recursive := true)) p
-     JOIN ${logName(SCORES.name)} s ON s.ID = p.id AND s.ROWTIME = p.time GROUP BY alert`,
+     JOIN ${logName(SCORES.name)} s ON s.ID = p.id AND s.ROWTIME = p.time
+     WHERE ${among('s.ROWTIME', times)} GROUP BY alert`,
     [toJson(posts)],
   );
   const moods = new Map(rows.map(({ alert, mood }) => [alert, mood]));
