@@ -123,7 +123,7 @@ export function PeriodMenu(): JSX.Element {
         <p class="note">
           {dateRange(shown)} {zoneName()}
           {period.kind === 'all' && asked.period === undefined && (
-            <span class="roomy">, as the last hour holds few of these posts</span>
+            <span class="roomy">, as the last hour holds few posts</span>
           )}
           {period.outliers > 0 && (
             <>
