@@ -11,7 +11,7 @@ import { seededRandom } from '../support/random.js';
 import { open, stumpModel, syntheticExamples, trainOn, VECTORS_TEXT } from './support.js';
 
 const fixture = (name) => packagePath(`test/fixtures/models/${name}`);
-const RECIPES = ['naive-bayes', 'linear', 'embedding', 'classic'];
+const RECIPES = ['naive-bayes', 'linear', 'embedding', 'classic', 'ngrams'];
 const saved = (recipe) => readFileSync(fixture(`format-1-${recipe}.model`));
 
 /** Gives changed bytes a right checksum, so that the checks behind it are reached. */
@@ -20,7 +20,8 @@ const withText = (bytes, from, to) => resealed(Buffer.from(bytes.toString('latin
 
 // These files were trained on synthetic texts. Never make them again: every later release must score as they did.
 describe.each(RECIPES)('a %s model in format 1', (recipe) => {
-  const { texts, scores } = JSON.parse(readFileSync(fixture('format-1-scores.json'), 'utf8'));
+  const expected = recipe === 'ngrams' ? 'format-1-ngrams-scores.json' : 'format-1-scores.json';
+  const { texts, scores } = JSON.parse(readFileSync(fixture(expected), 'utf8'));
 
   it('opens whole', () => {
     const model = decodeModel(saved(recipe));

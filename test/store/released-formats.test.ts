@@ -7,14 +7,17 @@ import { toJson } from '../../src/common/json.js';
 import { query, run } from '../../src/index.js';
 import { jsonLines, post, T0, tempFile, tempFolder } from '../support/fixtures.js';
 
-/** The columns that later files of ksql/ add. */
+/** For each fixture, the columns that later files of ksql/ add. */
 const ADDED = {
-  rawstream: ['REFERSTO', 'URLENTITIES', 'REPLYCOUNT', 'QUOTECOUNT', 'WARNING'],
-  sentimentstream: ['LANG'],
+  'data-format-1': {
+    RAWSTREAM: ['REFERSTO', 'URLENTITIES', 'REPLYCOUNT', 'QUOTECOUNT', 'WARNING'],
+    SENTIMENTSTREAM: ['LANG'],
+  },
+  'data-format-2': {},
 };
 
 // Each fixture is 300 synthetic posts, one of them deleted, as that format stored them. It is never written again.
-test.each(['data-format-1'])('%s opens whole, and takes more posts', async (name) => {
+test.each(Object.keys(ADDED))('%s opens whole, and takes more posts', async (name) => {
   const fixture = (file) => new URL(`../fixtures/${name}/${file}`, import.meta.url);
   const data = tempFolder();
   copyFileSync(fixture('format.json'), join(data, 'format.json'));
@@ -23,7 +26,7 @@ test.each(['data-format-1'])('%s opens whole, and takes more posts', async (name
   // With no input this only opens the folder, which fails if a released file of ksql/ has been edited.
   expect(await run({ settings: { data, once: true } })).toMatchObject({ read: 0 });
   for (const [relation, expected] of Object.entries(JSON.parse(readFileSync(fixture('contents.json'), 'utf8')))) {
-    const added = ADDED[relation.toLowerCase()];
+    const added = ADDED[name][relation];
     const rows = (await query(data, `SELECT * ${added ? `EXCLUDE (${added})` : ''} FROM "${relation}"`))
       .map(toJson)
       .sort();
@@ -32,9 +35,11 @@ test.each(['data-format-1'])('%s opens whole, and takes more posts', async (name
     );
   }
 
-  expect(await query(data, `SELECT DISTINCT ${ADDED.rawstream} FROM rawstream`)).toEqual([
-    Object.fromEntries(ADDED.rawstream.map((name) => [name, null])),
-  ]);
+  for (const [relation, columns] of Object.entries(ADDED[name])) {
+    expect(await query(data, `SELECT DISTINCT ${columns} FROM ${relation}`)).toEqual([
+      Object.fromEntries(columns.map((column) => [column, null])),
+    ]);
+  }
 
   const [{ ID }] = await query(data, 'SELECT id FROM rawstream LIMIT 1');
   const posts = [post(1, { Id: ID, Network: 'synthetic' }), post(2, { CreatedAt: T0 + 600_000 })];
