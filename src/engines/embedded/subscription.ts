@@ -1,37 +1,23 @@
 import { WarbleError } from '../../common/errors.js';
 import type { Job } from '../../common/job.js';
-import type { Json, Row } from '../../common/json.js';
 import type { Monitor } from '../../common/monitor.js';
-import { quoteName } from '../../common/sql-text.js';
 import { SECOND } from '../../common/time.js';
 import type { Stream } from '../../sql/plan/entities.js';
 import { followStore } from '../../store/follow.js';
-import { logName } from '../../store/relations.js';
-import type { Session } from '../../store/session.js';
 import type { Store } from '../../store/store.js';
 import type { Handover, Subscription } from '../engine.js';
 import { joinRecordBatches, type RecordBatch } from '../records.js';
 import type { FlowState } from './flow-state.js';
 import { requireStreams } from './publish.js';
-import { load, type Rewind, type SavedState, save } from './saved.js';
+import { load, save } from './saved.js';
 import { clearDownstream } from './schema.js';
+import { countUnread, type Page, type Position, positionOf, readPage, START } from './unread.js';
 import type { Writer } from './writer.js';
-
-type Position = SavedState<`subscription:${string}`>;
-const START: Position = { serial: 0, offset: 0, origin: 0 };
 
 /** A page grows while the handler is quick, and shrinks when it is slow, so that a slow one still commits often. */
 const PAGE = { smallest: 100, largest: 5000 };
 /** The handled rows that may wait for their commit: more than a replay stores in one transaction. */
 const MOST_ROWS_AHEAD = 100_000;
-
-interface Page {
-  from: Position;
-  to: Position;
-  rows: Row[];
-  /** The replays that began just before these rows. */
-  rewinds: Rewind[];
-}
 
 /** Handled pages that commit together. More can join them until that begins. */
 interface Handled extends Omit<Page, 'rows'> {
@@ -194,8 +180,6 @@ function join(pages: Handled | undefined, next: Handled): boolean {
   return true;
 }
 
-const positionOf = async (session: Session, name: string): Promise<Position> =>
-  (await load(session, `subscription:${name}`)) ?? START;
 const samePlace = (a: Position, b: Position): boolean => a.serial === b.serial && a.offset === b.offset;
 
 const isCaughtUp = (reached: Position | undefined, flowState: FlowState, stream: Stream): boolean =>
@@ -215,60 +199,4 @@ function findStream({ catalog }: FlowState, { name, topic, columns, outputTopic 
     `The ${name} job needs the columns ${missing(streams[0]).join(', ')} of the topic ${topic}, and ${streams[0].name} lacks them.`,
     'Add them to that stream in a new migration.',
   );
-}
-
-/** A stream that was dropped and made again holds the same records at new offsets. */
-const unreadSql = (from: Position, serial: number): string =>
-  from.serial === serial ? `_offset > ${from.offset}` : `_origin > ${from.origin}`;
-
-async function countUnread(
-  session: Session,
-  { catalog }: FlowState,
-  stream: Stream,
-  { name }: Subscription,
-): Promise<number> {
-  const unread = unreadSql(await positionOf(session, name), catalog.serialOf(stream.name));
-  const [row] = await session.rows<{ count: number }>(
-    `SELECT count(*) AS count FROM ${logName(stream.name)} WHERE ${unread}`,
-  );
-  return row?.count ?? 0;
-}
-
-async function readPage(
-  session: Session,
-  flowState: FlowState,
-  stream: Stream,
-  { name, columns }: Subscription,
-  { from: ahead, size }: { from: Position | undefined; size: number },
-): Promise<Page | undefined> {
-  const from = ahead ?? (await positionOf(session, name));
-  const serial = flowState.catalog.serialOf(stream.name);
-  const unread = unreadSql(from, serial);
-  // One text of JSON crosses from DuckDB several times faster than a value at a time.
-  const [page] = await session.rows<{ json: string | null }>(`
-    SELECT string_agg(json_array(_offset, _origin, _network, ${columns.map(quoteName).join(', ')}), ',') AS json
-    FROM ${logName(stream.name)}
-    WHERE ${unread} AND _offset < (SELECT min(_offset) FROM ${logName(stream.name)} WHERE ${unread}) + ${size}`);
-  const found = (JSON.parse(`[${page?.json ?? ''}]`) as [number, number, ...Json[]][])
-    .map((values) => ({ _offset: values[0], _origin: values[1], values }))
-    .sort((a, b) => a._offset - b._offset);
-  const [first] = found;
-  if (!first) return undefined;
-
-  // The output goes back in time wherever the input did, so a page never spans the start of a replay.
-  const coming = flowState.rewinds.filter(({ after, topic }) => topic === undefined && after >= from.origin);
-  const next = coming.find(({ after }) => after >= first._origin);
-  const end = next ? found.findIndex(({ _origin }) => _origin > next.after) : -1;
-  const taken = end < 0 ? found : found.slice(0, end);
-  const last = taken.at(-1) ?? first;
-  return {
-    from,
-    to: { serial, offset: last._offset, origin: Math.max(last._origin, from.origin) },
-    rows: taken.map(({ values }) => {
-      const row: Row = values[2] ? { NETWORK: values[2] } : {};
-      for (const [index, column] of columns.entries()) row[column] = values[index + 3] ?? null;
-      return row;
-    }),
-    rewinds: coming.filter(({ after }) => after < first._origin),
-  };
 }
