@@ -8,7 +8,7 @@ import { type Alert, replaceAlerts } from './alert.js';
 import type { Detector, Step } from './detector.js';
 
 /** How many posts one step takes on. */
-const STEP_SIZE = 100_000;
+const STEP_SIZE = 20_000;
 
 interface Position {
   version: 1;
