@@ -49,12 +49,19 @@ export async function readPage(
   const from = ahead ?? (await positionOf(session, name));
   const serial = flowState.catalog.serialOf(stream.name);
   const unread = unreadSql(from, serial);
-  // One text of JSON crosses from DuckDB several times faster than a value at a time.
-  const [page] = await session.rows<{ json: string | null }>(`
-    SELECT string_agg(json_array(_offset, _origin, _network, ${columns.map(quoteName).join(', ')}), ',') AS json
-    FROM ${logName(stream.name)}
-    WHERE ${unread} AND _offset < (SELECT min(_offset) FROM ${logName(stream.name)} WHERE ${unread}) + ${size}`);
-  const found = (JSON.parse(`[${page?.json ?? ''}]`) as [number, number, ...Json[]][])
+  const log = logName(stream.name);
+  const readBefore = async (end: string | number): Promise<string | null | undefined> => {
+    // One text of JSON crosses from DuckDB several times faster than a value at a time.
+    const [page] = await session.rows<{ json: string | null }>(`
+      SELECT string_agg(json_array(_offset, _origin, _network, ${columns.map(quoteName).join(', ')}), ',') AS json
+      FROM ${log} WHERE ${unread} AND _offset < ${end}`);
+    return page?.json;
+  };
+  // Looking for the first unread row costs a scan of the whole backlog, so that is done only after a gap.
+  const json =
+    (from.serial === serial && (await readBefore(from.offset + 1 + size))) ||
+    (await readBefore(`(SELECT min(_offset) FROM ${log} WHERE ${unread}) + ${size}`));
+  const found = (JSON.parse(`[${json ?? ''}]`) as [number, number, ...Json[]][])
     .map((values) => ({ _offset: values[0], _origin: values[1], values }))
     .sort((a, b) => a._offset - b._offset);
   const [first] = found;

@@ -283,6 +283,16 @@ describe('subscriptions', () => {
     expect(await progress('COUNTS')).toMatchObject({ late: 0 });
   });
 
+  it('goes on after more than a page of removed rows', async () => {
+    const { engine, send, values } = await openEngine(SQL);
+    await send('events', eventsAt(1));
+    await drained(engine);
+    await send('events', eventsAt(...Array.from({ length: 5002 }, (_, index) => index + 2)));
+    await engine.amend((transaction) => transaction.run('DELETE FROM log.copy WHERE t < 5003'));
+    await drained(engine);
+    expect(await values('SELECT t FROM echo')).toEqual([[1], [5003]]);
+  });
+
   it('names a missing topic or column', async () => {
     const { engine } = await openEngine(SQL);
     await expect(drained(engine, { ...echo, topic: 'nope' })).rejects.toThrow('No stream has the topic nope');
