@@ -1,5 +1,5 @@
 import { type TSchema, type TUnsafe, Type } from '@sinclair/typebox';
-import { type FilterName, LAST_TIME, LONGEST_FILTER, PERIOD_NAMES } from './scope.js';
+import { type FilterName, LAST_TIME, LONGEST_FILTER, PERIOD_NAMES, SENTIMENTS } from './scope.js';
 import { LONGEST_SEARCH } from './search.js';
 
 export function oneOf<const Choice extends string>(choices: readonly Choice[], description?: string): TUnsafe<Choice> {
@@ -50,7 +50,7 @@ const filterParameters = {
   country: filter('An ISO 3166 code, tagged or estimated'),
   network: filter('Such as x, bluesky or mastodon'),
   language: filter('An ISO 639-1 code'),
-  sentiment: Type.Optional(oneOf(['negative', 'neutral', 'positive', 'unscored'])),
+  sentiment: Type.Optional(oneOf(SENTIMENTS)),
   author: filter('A screen name, with or without @'),
   phrase: filter('A word or phrase as `cloud` or `alerts` gives it. Retweets have none'),
   text: filter('Text that the post contains, in any letter case'),

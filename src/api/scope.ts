@@ -39,6 +39,9 @@ export const FILTER_NAMES = [
 export type FilterName = (typeof FILTER_NAMES)[number];
 export type Filters = Partial<Record<FilterName, string>>;
 
+export const SENTIMENTS = ['negative', 'neutral', 'positive', 'unscored'] as const;
+export type Sentiment = (typeof SENTIMENTS)[number];
+
 export const GRAPH_NAMES = ['hashtags', 'accounts'] as const;
 export const INTERACTIONS = ['repost', 'quote', 'reply', 'mention'] as const;
 

@@ -1,4 +1,5 @@
 import type { ParametersOf, ResultOf } from '../../api/panels.js';
+import { SENTIMENTS, type Sentiment } from '../../api/scope.js';
 import { SEARCH_KEYS } from '../../api/search.js';
 import { needStream } from '../../common/needs.js';
 import { SECOND } from '../../common/time.js';
@@ -9,7 +10,7 @@ import { marginOf, type PolaritySums } from './margin.js';
 import type { Panel } from './panel.js';
 
 type Compare = ResultOf<'compare'>;
-type Sums = PolaritySums & Record<'posts' | 'negative' | 'neutral' | 'positive' | 'unscored', number>;
+type Sums = PolaritySums & Record<'posts' | Sentiment, number>;
 
 const POINTS = 130;
 const NONE: Sums = {
@@ -49,7 +50,7 @@ async function readCompare(scope: PanelScope, parameters: ParametersOf<'compare'
   // The rows with no time are the totals.
   const rows = await scope.rows<Sums & { place: number; time: number | null }>(`
     SELECT place, time, count(*) AS posts,
-           ${['negative', 'neutral', 'positive', 'unscored'].map((name) => `count(*) FILTER (SENTIMENT = '${name}') AS ${name}`)},
+           ${SENTIMENTS.map((name) => `count(*) FILTER (SENTIMENT = '${name}') AS ${name}`)},
            count(POLARITY) AS scored, coalesce(sum(POLARITY), 0) AS polarities, coalesce(sum(POLARITY * POLARITY), 0) AS squares
     FROM (SELECT *, ROWTIME // ${step} * ${step} AS time FROM ${selectFound(scope, searches)})
     LEFT JOIN ${scope.scores(period)} USING (ID, ROWTIME)

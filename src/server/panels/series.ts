@@ -1,5 +1,5 @@
 import type { ResultOf } from '../../api/panels.js';
-import type { Range, StepName } from '../../api/scope.js';
+import { type Range, SENTIMENTS, type StepName } from '../../api/scope.js';
 import { needWindowedTable } from '../../common/needs.js';
 import type { PanelScope } from '../panel-scope.js';
 import { chooseStep } from '../period.js';
@@ -20,7 +20,7 @@ const sumOf = (column: string, name: string, where = 'true'): string =>
 const ENGAGEMENT_SUMS = ['posts', 'retweets', 'likes', 'followers'].map((name) => sumOf(name, name)).join();
 const REACTION_SUMS = ['likes', 'retweets', 'replies', 'quotes'].map((name) => sumOf(name, name)).join();
 const SENTIMENT_SUMS = `
-  ${['negative', 'neutral', 'positive', 'unscored'].map((name) => sumOf('CT', name, `SENTIMENT = '${name}'`))},
+  ${SENTIMENTS.map((name) => sumOf('CT', name, `SENTIMENT = '${name}'`))},
   round(sum(POLARITY_THOUSANDTHS) / 1000 / sum(CT) FILTER (SENTIMENT <> 'unscored'), 4) AS polarity`;
 
 /** The first row has no time. It is the total, which is there even when nothing else is. */

@@ -1,6 +1,7 @@
 import { Type } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
 import { nullable, oneOf } from '../../api/fields.js';
+import { SENTIMENTS } from '../../api/scope.js';
 import { SECOND } from '../../common/time.js';
 import { languageCode } from '../../sentiment/languages.js';
 import { type Scorer, ScorerOutageError } from '../../sentiment/scorer.js';
@@ -13,7 +14,7 @@ const LANGUAGE = Type.String({
   description: "A code such as `es`, which chooses the model. The default is the main model's language",
 });
 const SCORE = Type.Object({
-  sentiment: oneOf(['negative', 'neutral', 'positive', 'unscored']),
+  sentiment: oneOf(SENTIMENTS),
   polarity: nullable(Type.Number(), 'From -1 to 1'),
   subjectivity: nullable(Type.Number(), 'From 0 to 1'),
   model: Type.String(),

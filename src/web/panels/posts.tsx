@@ -1,6 +1,7 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import type { ParametersOf, ResultOf } from '../../api/panels.js';
+import { SENTIMENTS } from '../../api/scope.js';
 import { asHandle, capitalised, clock, countryName, date, moment, short, signed, whole, zoneName } from '../format.js';
 import { Card } from '../parts/card.js';
 import { Icon } from '../parts/icon.js';
@@ -19,7 +20,7 @@ export function SentimentBadge({
   model,
 }: Pick<Post, 'sentiment' | 'polarity' | 'model'>): JSX.Element | null {
   if (sentiment === null) return null;
-  const kind = ['positive', 'neutral', 'negative'].includes(sentiment) ? sentiment : 'unscored';
+  const kind = SENTIMENTS.find((known) => known === sentiment) ?? 'unscored';
   return (
     <span
       class={`badge is-${kind}`}

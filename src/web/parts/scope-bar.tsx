@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { phraseLabel } from '../../api/phrases.js';
-import { FILTER_NAMES, type FilterName } from '../../api/scope.js';
+import { FILTER_NAMES, type FilterName, SENTIMENTS } from '../../api/scope.js';
 import { asHandle, capitalised, countryName, languageName, short } from '../format.js';
 import { type Change, go, NO_FILTERS, useFilters, usePeriod } from '../state/address.js';
 import { usePanel } from '../state/live.js';
@@ -51,7 +51,7 @@ function FilterForm(): JSX.Element {
     <div class="menu-form">
       {select(
         'sentiment',
-        ['positive', 'neutral', 'negative', 'unscored'].map((value) => [value, capitalised(value)]),
+        SENTIMENTS.map((value) => [value, capitalised(value)]),
       )}
       {select('country', byName(countries.filter(({ code }) => code).map(({ code }) => [code, countryName(code)])))}
       {select(
