@@ -1,8 +1,8 @@
 // What the page costs: how much open sockets slow a replay, and how fast its API answers over a full store.
-// Usage: npm run bench:dashboard -- [FILE] [--posts 1000000] [--sockets 200] [--rounds 3] [--repeats 3]
-// With --rounds 0 it times only the API.
+// Usage: npm run bench:dashboard -- [FILE] [--posts 1000000] [--sockets 200] [--rounds 3] [--repeats 3] [--data DIR]
+// With --rounds 0 it times only the API. So it does with --data, over a folder that it fills once and keeps.
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
@@ -13,7 +13,13 @@ import { cpuSeconds, percentile, startRun } from './command.mjs';
 const option = (fallback) => ({ type: 'string', default: String(fallback) });
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { posts: option(1_000_000), sockets: option(200), rounds: option(3), repeats: option(3) },
+  options: {
+    posts: option(1_000_000),
+    sockets: option(200),
+    rounds: option(3),
+    repeats: option(3),
+    data: { type: 'string' },
+  },
 });
 
 const FIRST_SCREEN = [
@@ -73,6 +79,15 @@ async function replay(input, data, socketCount) {
   const heard = socketCount > 0 ? `, and each got at least ${Math.min(...updates)} updates` : '';
   console.error(`Replay with ${socketCount} sockets: ${seconds.toFixed(1)} s${heard}`);
   return { run, seconds };
+}
+
+/** With an empty input, the run is soon as a replay leaves it. */
+async function reopen(data, folder) {
+  const input = join(folder, 'empty.jsonl');
+  writeFileSync(input, '');
+  const run = await startRun([input, '--data', data]);
+  await run.says(/input has ended/i);
+  return run;
 }
 
 async function timeCalls({ url, pid }) {
@@ -173,11 +188,13 @@ async function timeIngestion(input, data) {
 
 const folder = mkdtempSync(join(tmpdir(), 'warble-bench-'));
 try {
-  const [input, data] = [positionals[0] ?? join(folder, 'synthetic.jsonl'), join(folder, 'data')];
-  if (!positionals[0]) writeSynthetic(input, Number(values.posts));
-  if (Number(values.rounds) > 0) await timeIngestion(input, data);
+  const data = values.data ?? join(folder, 'data');
+  const isFilled = existsSync(data);
+  const input = positionals[0] ?? join(folder, 'synthetic.jsonl');
+  if (!positionals[0] && !isFilled) writeSynthetic(input, Number(values.posts));
+  if (Number(values.rounds) > 0 && !values.data) await timeIngestion(input, data);
   else {
-    const { run } = await replay(input, data, 0);
+    const run = isFilled ? await reopen(data, folder) : (await replay(input, data, 0)).run;
     await timeCalls(run);
     await run.stop();
   }
