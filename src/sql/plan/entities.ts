@@ -101,6 +101,11 @@ export interface Table extends Common, Query {
   merged(state: string): string;
   /** SQL for the table's rows. */
   view(state: string): string;
+  /**
+   * SQL for the rows that the table would have for `input` alone, which has an `_offset`. None of it is late, and of
+   * hopping windows there are only those that lie end to end from `start`.
+   */
+  recount(input: string, start: number): string;
 }
 
 export type Entity = Stream | Table;

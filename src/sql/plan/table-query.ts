@@ -12,7 +12,7 @@ import { columnOutputs, listOutputs, planFilter, type Source, sourceScope, WINDO
 import { INPUT, type Table } from './entities.js';
 import { separateKeys } from './keys.js';
 import { SIGN } from './operators.js';
-import { assignWindows, countLate } from './windows.js';
+import { assignEndToEnd, assignWindows, countLate } from './windows.js';
 
 export type TablePlan = Pick<
   Table,
@@ -27,6 +27,7 @@ export type TablePlan = Pick<
   | 'late'
   | 'merged'
   | 'view'
+  | 'recount'
 >;
 
 /** The aggregates of one query, as they are met in its SELECT and HAVING. */
@@ -147,6 +148,8 @@ export function planTable(
     `SELECT ${by}, ${listPartials(sql)}, max(_time) AS _time, max(_offset) AS _offset FROM ${from} GROUP BY ${by}`;
   const merged = (state: string): string => grouped(state, ({ merge }, column) => merge(column));
   const results = columns.map(({ name, term }) => `(${term})::${duckType(term.type)} AS ${quoteName(name)}`);
+  const view = (state: string): string =>
+    `SELECT ${[...bounds, ...results].join(', ')}, _time, _offset FROM (${merged(state)}) ${INPUT} WHERE ${having}`;
 
   return {
     columns: columns.map(({ name, key, term }) => ({ name, key, type: term.type })),
@@ -176,7 +179,13 @@ export function planTable(
     late: (input, { clock }) =>
       window && clock !== undefined ? countLate(rows(input, 0), window, clock) : 'SELECT 0 AS late',
     merged,
-    view: (state) =>
-      `SELECT ${[...bounds, ...results].join(', ')}, _time, _offset FROM (${merged(state)}) ${INPUT} WHERE ${having}`,
+    view,
+    recount(input, start) {
+      const kept = `SELECT ${inputs.join(', ')}, ROWTIME AS _time, _offset FROM ${input} ${INPUT} WHERE ${keeps}`;
+      // DuckDB would move "IS NOT NULL" into the scan, and work out each key twice.
+      const hasKeys = keyNames.map((key) => `count(${key}) > 0`).join(' AND ');
+      const from = `(${window ? assignEndToEnd(kept, window, start) : kept})`;
+      return view(`(${grouped(from, (partial) => partial.start)} HAVING ${hasKeys})`);
+    },
   };
 }

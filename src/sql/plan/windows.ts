@@ -23,6 +23,11 @@ export function assignWindows(rows: string, window: Window, clock: number | unde
   return `SELECT *, WINDOWSTART + ${sizeMs} AS WINDOWEND FROM (SELECT *, ${start} AS WINDOWSTART FROM ${from}) ${open}`;
 }
 
+/** Gives each row, of which none is before `start`, one of the windows that lie end to end from there. */
+export function assignEndToEnd(rows: string, { sizeMs }: Window, start: number): string {
+  return `SELECT *, _time - (_time - ${start}) % ${sizeMs} AS WINDOWSTART, WINDOWSTART + ${sizeMs} AS WINDOWEND FROM (${rows})`;
+}
+
 export function countLate(rows: string, window: Window, clock: number): string {
   return `SELECT count(*) AS late FROM (${withClosed(rows, window, clock)}) WHERE ${firstStart(window)} + ${window.sizeMs} <= _closed`;
 }
