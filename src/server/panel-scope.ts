@@ -52,6 +52,8 @@ export const during = (column: string, { from, to }: Range): string => `${column
 export class PanelScope {
   readonly filtered: boolean;
   private readonly used = new Set<string>();
+  /** The name of each SELECT of filtered rows. One may read those before it. */
+  private readonly names = new Map<string, string>();
   /** Set once a stream has been read that lacks some of the time asked for. */
   private postsFrom: number | undefined;
 
@@ -70,7 +72,17 @@ export class PanelScope {
   }
 
   rows<Result = Row>(sql: string): Promise<Result[]> {
-    return this.session.rows<Result>(sql);
+    return this.session.rows<Result>(this.complete(sql));
+  }
+
+  /** Defines the filtered rows that `sql` names, so that the filters run once however often it reads them. */
+  complete(sql: string): string {
+    const tables: string[] = [];
+    for (const [rows, name] of [...this.names].reverse()) {
+      const uses = [sql, ...tables].join().split(name).length - 1;
+      if (uses > 0) tables.unshift(`${name} AS ${uses > 1 ? '' : 'NOT '}MATERIALIZED (${rows})`);
+    }
+    return tables.length > 0 ? `WITH ${tables} ${sql.replace(/^\s*WITH\b/, ',')}` : sql;
   }
 
   /** For what a panel can do without. */
@@ -136,8 +148,8 @@ export class PanelScope {
         `Filters do not apply to this panel, as ${name.toLowerCase()} cannot be counted again for some of the posts.`,
       );
     }
-    const rows = recount ? recount.over(this.stream(recount.source, range)) : stored;
-    return `(SELECT * FROM ${rows} WHERE ${during('WINDOWSTART', { ...range, from: start })} ${endToEnd})`;
+    if (recount) return recount.over(this.stream(recount.source, range), start);
+    return `(SELECT * FROM ${stored} WHERE ${during('WINDOWSTART', { ...range, from: start })} ${endToEnd})`;
   }
 
   /** A stream's rows, whatever the filters say. */
@@ -154,7 +166,8 @@ export class PanelScope {
       if (value === undefined) return [];
       return name === 'search' ? `${this.searchBits([value], range)} > 0` : this.filter(name, value, range);
     });
-    return `(SELECT * FROM ${this.wholeStream('RAWSTREAM', range)} WHERE ${conditions.join(' AND ') || 'true'})`;
+    const rows = this.wholeStream('RAWSTREAM', range);
+    return this.filtered ? this.named(`FROM ${rows} WHERE ${conditions.join(' AND ')}`) : rows;
   }
 
   /** SQL for which searches find a row of RAWSTREAM in `range`: bit 0 for the first, and so on. */
@@ -178,7 +191,7 @@ export class PanelScope {
     const link = linkToPosts(this.relation(name), this.catalog.relations) ?? 'ID';
     // A reaction may be to a post of any age.
     const posts = this.posts(link === 'POSTID' ? { from: 0, to: LAST_TIME } : range);
-    return `(SELECT * FROM ${rows} WHERE ${link} IN (SELECT ID FROM ${posts}))`;
+    return this.named(`FROM ${rows} WHERE ${link} IN (SELECT ID FROM ${posts})`);
   }
 
   /** The rows of SENTIMENTSTREAM, or none if it was dropped, for panels that can do without. */
@@ -229,6 +242,12 @@ export class PanelScope {
   /** Whether the store has all of a stream's rows from this time on. */
   holds(stream: string, from: number): boolean {
     return (this.relation(stream).keptFrom ?? 0) <= Math.max(from, 0);
+  }
+
+  private named(rows: string): string {
+    const name = this.names.get(rows) ?? `"filtered ${this.names.size}"`;
+    this.names.set(rows, name);
+    return name;
   }
 
   private filter(name: PlainFilter, value: string, range: Range): string {

@@ -1,16 +1,14 @@
+import { quoteName } from '../common/sql-text.js';
 import { REACTION_TOPIC } from '../post/topics.js';
-import { planInput, planTable } from '../query/plans.js';
+import { planTable } from '../query/plans.js';
 import { keepsPostTimes, type Relation } from '../store/relations.js';
 
 /** A table's own query, ready to run over some of the rows of the stream that it reads. */
 export interface Recount {
   source: string;
-  /** SQL for the rows that the table would have, had the stream only these. None of them counts as late. */
-  over(rows: string): string;
+  /** SQL for the rows that the table would have, had the stream only these, in windows end to end from `start`. */
+  over(rows: string, start: number): string;
 }
-
-/** Sorting the input is dear, and only these aggregates depend on its order. */
-const ORDERED_AGGREGATES = /_BY_OFFSET|COLLECT_/i;
 
 /** Compiling takes longer than a small query. An entry is replaced when its table or its stream changes. */
 const compiled = new Map<string, { definition: string; recount: Recount | undefined }>();
@@ -31,11 +29,11 @@ export function findRecount(table: Relation, all: readonly Relation[]): Recount 
   const known = compiled.get(table.name);
   if (known?.definition === definition) return known.recount;
   const plan = planTable(table, source);
-  const order = ORDERED_AGGREGATES.test(table.sql) ? 'ORDER BY _offset' : '';
+  const columns = source.columns.map(({ name }) => quoteName(name));
   const recount = plan && {
     source: source.name,
-    over: (rows: string) =>
-      `(${plan.view(`(${plan.partials(planInput(source, rows, order), { lastOffset: 0, clock: undefined })})`)})`,
+    over: (rows: string, start: number) =>
+      `(${plan.recount(`(SELECT ${columns}, ROWTIME, _offset, false AS _empty FROM ${rows})`, start)})`,
   };
   compiled.set(table.name, { definition, recount });
   return recount;

@@ -162,6 +162,22 @@ it('one kind of interaction can be kept, and accounts can have pseudonyms', asyn
   expect(readGexf(xml).edge).toMatchObject([{ source: `bluesky:${bob}`, target: `bluesky:${ann}` }]);
 });
 
+it('links, graphs and their files keep to a filter', async () => {
+  const filter = { search: 'zfizz' };
+  expect((await get('links', filter)).links).toEqual([
+    { link: MARKUP_LINK, domain: 'a.example', posts: 60, authors: 60 },
+  ]);
+  for (const [graph, counts] of Object.entries({ hashtags: [60, 60, 60], accounts: Array(60).fill(1) })) {
+    const parameters = { graph, ...filter };
+    const sheet = (await download('graph', { ...parameters, format: 'jsonl' })).trim().split('\n');
+    const { edge } = readGexf(await download('graph.gexf', parameters));
+    const { edges } = await get('graph', { ...parameters, limit: 100 });
+    expect(sheet.map((line) => JSON.parse(line).count)).toEqual(counts);
+    expect(edge.map(({ weight }) => Number(weight))).toEqual(counts);
+    expect(edges.map(({ count }) => count)).toEqual(counts);
+  }
+});
+
 it('the other panels have sheets', async () => {
   const first = async (name, more) => JSON.parse((await download(name, { format: 'jsonl', ...more })).split('\n')[0]);
   expect(await first('links')).toEqual({ link: MARKUP_LINK, domain: 'a.example', posts: 60, authors: 60 });

@@ -180,7 +180,7 @@ describe('filters', () => {
     expect((await server.get('activity?sentiment=negative')).total.posts).toBe(negative);
   });
 
-  it.each(["' OR 1=1 --", '%', '.*', '\\', '\0', '$1'])('take %j as plain text', async (value) => {
+  it.each(["' OR 1=1 --", '%', '.*', '\\', '\0', '$1', '"filtered 0"'])('take %j as plain text', async (value) => {
     for (const name of ['hashtag', 'country', 'network', 'language', 'author']) {
       expect((await server.get(`activity?${name}=${encodeURIComponent(value)}`)).total.posts).toBe(0);
     }

@@ -33,11 +33,12 @@ export function searchesOf(parameters: Pick<ParametersOf<'compare'>, (typeof SEA
 /** SQL for the ID and ROWTIME of each post that a search finds, and that search's index as `place`. */
 export function selectFound(scope: PanelScope, searches: readonly string[], where = 'true'): string {
   const { period } = scope;
+  // A join, as DuckDB would copy the searches into a condition on their bits, and run them twice.
   return `(
-    WITH marked AS MATERIALIZED (
-      SELECT ID, ROWTIME, ${scope.searchBits(searches, period)} AS bits FROM ${scope.posts(period)} WHERE ${where})
-    SELECT ID, ROWTIME, unnest([place FOR place IN range(${searches.length}) IF bits & (1 << place) > 0]) AS place
-    FROM marked WHERE bits > 0)`;
+    SELECT ID, ROWTIME, place
+    FROM (SELECT ID, ROWTIME, ${scope.searchBits(searches, period)} AS bits FROM ${scope.posts(period)} WHERE ${where})
+    JOIN (FROM range(${1 << searches.length}) sets(bits), range(${searches.length}) places(place)
+          WHERE bits & (1 << place) > 0) USING (bits))`;
 }
 
 const polarityOf = ({ scored, polarities }: Sums): number | null =>

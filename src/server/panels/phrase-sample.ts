@@ -28,18 +28,20 @@ export async function readPhraseSample(
   { most = 15_000, scored = false }: Options = {},
 ): Promise<PhraseSample> {
   const rows = scope.stream('PHRASESTREAM', range);
-  const [{ total = 0 } = {}] = await scope.rows<{ total: number }>(`SELECT count(*) AS total FROM ${rows}`);
-  if (total === 0) return { posts: [], total, every: 1 };
-  const every = total <= most ? 1 : Math.ceil(total / (0.3 * most));
-  const sampled = (some: string): string => `(SELECT * FROM ${some} WHERE ${inSampleSql(every)})`;
+  const sampled = (some: string): string => `(FROM ${some} WHERE ${inSampleSql('(SELECT every FROM size)')})`;
   const scores = scored
-    ? `LEFT JOIN (SELECT ID, ROWTIME, any_value(POLARITY) AS POLARITY FROM ${sampled(scope.scores(range))} GROUP BY ALL)
-       USING (ID, ROWTIME)`
+    ? `LEFT JOIN (SELECT ID, ROWTIME, any_value(POLARITY) AS POLARITY
+                  FROM ${sampled(scope.scores(range))} SEMI JOIN picked USING (ID) GROUP BY ALL) USING (ID, ROWTIME)`
     : '';
   // One text of JSON crosses from DuckDB several times faster than a value at a time.
-  const [found] = await scope.rows<{ json: string | null }>(`
-    SELECT string_agg(json_array(AUTHOR, coalesce(PHRASES, ''), ${scored ? 'POLARITY' : 'NULL'}), ',' ORDER BY ROWTIME, ID) AS json
-    FROM ${sampled(rows)} ${scores}`);
-  const values = JSON.parse(`[${found?.json ?? ''}]`) as [string | null, string, number | null][];
+  const [{ total = 0, every = 1, json = '' } = {}] = await scope.rows<{ total: number; every: number; json: string }>(`
+    WITH size AS MATERIALIZED (
+      SELECT count(*) AS total, if(total <= ${most}, 1, ceil(total / ${0.3 * most}))::UBIGINT AS every FROM ${rows}),
+    picked AS MATERIALIZED ${sampled(rows)},
+    sample AS (
+      SELECT string_agg(json_array(AUTHOR, coalesce(PHRASES, ''), ${scored ? 'POLARITY' : 'NULL'}), ',' ORDER BY ROWTIME, ID) AS json
+      FROM picked ${scores})
+    SELECT total, every, coalesce(json, '') AS json FROM size, sample`);
+  const values = JSON.parse(`[${json}]`) as [string | null, string, number | null][];
   return { posts: values.map(([author, phrases, polarity]) => ({ author, phrases, polarity })), total, every };
 }

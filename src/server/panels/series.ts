@@ -1,5 +1,5 @@
 import type { ResultOf } from '../../api/panels.js';
-import { type Range, SENTIMENTS, type StepName } from '../../api/scope.js';
+import { SENTIMENTS, type StepName } from '../../api/scope.js';
 import { needWindowedTable } from '../../common/needs.js';
 import type { PanelScope } from '../panel-scope.js';
 import { chooseStep } from '../period.js';
@@ -23,19 +23,31 @@ const SENTIMENT_SUMS = `
   ${SENTIMENTS.map((name) => sumOf('CT', name, `SENTIMENT = '${name}'`))},
   round(sum(POLARITY_THOUSANDTHS) / 1000 / sum(CT) FILTER (SENTIMENT <> 'unscored'), 4) AS polarity`;
 
-/** The first row has no time. It is the total, which is there even when nothing else is. */
-const selectSteps = (sums: string, rows: string, step: number): string =>
-  `SELECT WINDOWSTART // ${step} * ${step} AS time, ${sums} FROM ${rows} GROUP BY ROLLUP (time) ORDER BY time NULLS FIRST`;
+/** What to add up, by table. */
+type SumsByTable = Record<string, string>;
 
-async function readSeries<Sums>(scope: PanelScope, table: string, sums: string, asked: StepName | undefined) {
+/** The sums of the first table, and beside them those of any other. One query reads all, so the filters run once. */
+async function readSeries<Sums>(
+  scope: PanelScope,
+  table: string,
+  sums: string,
+  asked?: StepName,
+  others: SumsByTable = {},
+) {
   const range = scope.span(table);
   const windowMs = scope.window(table).sizeMs;
   const step = chooseStep(scope.occupied(range) ?? range, windowMs, POINTS, asked);
 
-  const [first, ...points] = await scope.rows<Sums & { time: number }>(
-    selectSteps(sums, scope.table(table, range), step),
+  // The first row, at the time -1, is the total, which is there even when nothing else is.
+  const [own, ...beside] = Object.entries({ [table]: sums, ...others }).map(
+    ([name, columns]) => `(
+      SELECT coalesce(start, -1) AS time, ${columns}
+      FROM (SELECT *, WINDOWSTART // ${step} * ${step} AS start FROM ${scope.table(name, range)}) GROUP BY ROLLUP (start))`,
   );
-  const { time: _, ...total } = first as Sums & { time: null };
+  const [first, ...points] = await scope.rows<Sums & { time: number }>(
+    `FROM ${own} ${beside.map((rows) => `LEFT JOIN ${rows} USING (time)`).join(' ')} ORDER BY time`,
+  );
+  const { time: _, ...total } = first as Sums & { time: number };
   return { ...scope.basis(range), step, openFrom: scope.openFrom(table, range), total, points };
 }
 
@@ -46,16 +58,16 @@ async function readPrevious<Sums>(scope: PanelScope, table: string, sums: string
   return earlier && (await scope.rows<Sums>(`SELECT ${sums} FROM ${scope.table(table, earlier)}`))[0];
 }
 
-/** The margin of each step, and under null that of the whole range. There are none unless the two tables line up. */
-async function readMargins(scope: PanelScope, range: Range, step: number): Promise<Map<number | null, number | null>> {
+/** There are no margins unless the two tables line up. */
+function marginSums(scope: PanelScope): SumsByTable {
   const { name } = NEED_LANGUAGES;
-  if (!scope.has(NEED_LANGUAGES) || !scope.takesFilters(name)) return new Map();
+  if (!scope.has(NEED_LANGUAGES) || !scope.takesFilters(name)) return {};
   const { sizeMs, advanceMs } = scope.window(name);
-  if (advanceMs !== sizeMs || sizeMs !== scope.window('SENTIMENT_COUNT').sizeMs) return new Map();
-  const rows = await scope.rows<PolaritySums & { time: number | null }>(
-    selectSteps(POLARITY_SUMS, scope.table(name, range), step),
-  );
-  return new Map(rows.map((row) => [row.time, marginOf(row)]));
+  return advanceMs === sizeMs && sizeMs === scope.window('SENTIMENT_COUNT').sizeMs ? { [name]: POLARITY_SUMS } : {};
+}
+
+function withMargin<Row extends Partial<PolaritySums>>({ scored = 0, polarities = 0, squares = 0, ...row }: Row) {
+  return { ...row, margin: marginOf({ scored, polarities, squares }) };
 }
 
 export const activity: Panel<'activity'> = {
@@ -79,15 +91,14 @@ export const reactions: Panel<'reactions'> = {
 export const sentiment: Panel<'sentiment'> = {
   needs: [needWindowedTable('SENTIMENT_COUNT', 'SENTIMENT', 'CT', 'POLARITY_THOUSANDTHS')],
   async read(scope, { step }) {
-    const series = await readSeries<SentimentSums>(scope, 'SENTIMENT_COUNT', SENTIMENT_SUMS, step);
+    type Sums = SentimentSums & Partial<PolaritySums>;
+    const series = await readSeries<Sums>(scope, 'SENTIMENT_COUNT', SENTIMENT_SUMS, step, marginSums(scope));
     const previous = await readPrevious<SentimentSums>(scope, 'SENTIMENT_COUNT', SENTIMENT_SUMS);
-    const margins = await readMargins(scope, series, series.step);
     return {
       ...series,
-      ...scope.basis(series),
-      total: { ...series.total, margin: margins.get(null) ?? null },
+      total: withMargin(series.total),
       previous: previous?.polarity ?? null,
-      points: series.points.map((point) => ({ ...point, margin: margins.get(point.time) ?? null })),
+      points: series.points.map(withMargin),
     };
   },
 };

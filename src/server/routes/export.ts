@@ -68,7 +68,7 @@ export function addExportRoutes(app: FastifyInstance, store: Store, reader: Pane
   for (const name of keysOf(WHOLE_SHEETS)) {
     const { limit: _, ...parameters } = PANELS[name].parameters;
     add(name, `Every row that /api/${name} could give, as a file`, parameters, (given) =>
-      reader.withReading(given, async (reading) => WHOLE_SHEETS[name](reading, given)),
+      reader.withReading(given, async (reading) => reading.complete(WHOLE_SHEETS[name](reading, given))),
     );
   }
 
@@ -80,7 +80,10 @@ export function addExportRoutes(app: FastifyInstance, store: Store, reader: Pane
     },
     async ({ query }, reply) => {
       const options = { pseudonymKey: query.pseudonyms ? readKey() : undefined, signal: whileWanted(reply) };
-      const graph = await reader.withReading(query, async (scope) => selectGraph(scope, query));
+      const graph = await reader.withReading(query, async (scope) => {
+        const sql = selectGraph(scope, query);
+        return { ...sql, tables: scope.complete(sql.tables) };
+      });
       const file = await turns.take(() => exportGexf(store, graph, options)).catch(explainMismatch);
       return sendFile(reply, query.graph ?? 'hashtags', 'gexf', file);
     },
