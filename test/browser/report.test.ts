@@ -1,8 +1,11 @@
+import { cpSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { packagePath } from '../../src/common/paths.js';
 import { eventually, HOUR, MARKUP, scene, serve } from '../server/support.js';
-import { post, T0, tempFile } from '../support/fixtures.js';
-import { card, headline, openPage, PHONE, parameter, seriousViolations } from './support.js';
+import { post, T0, tempFile, tempFolder } from '../support/fixtures.js';
+import { card, cloudWords, headline, openPage, PHONE, parameter, seriousViolations } from './support.js';
 
 const BREAKOUT = '</script><!--<script>window.ran=1</script></title></style>';
 const popular = post(8000, {
@@ -96,6 +99,27 @@ describe('a report', () => {
     await live.getByRole('button', { name: 'Export Latest' }).click();
     expect(await live.getByRole('link', { name: 'CSV' }).getAttribute('href')).toContain('pseudonyms=true');
   });
+});
+
+it('shows markup in a phrase as text', async () => {
+  // The splitter leaves markup out, but anyone may write to phrasestream.
+  const phrases = [MARKUP, BREAKOUT];
+  const ksql = tempFolder();
+  cpSync(packagePath('ksql'), ksql, { recursive: true });
+  const inserts = [1, 2, 3].map(
+    (id) => `INSERT INTO phrasestream (Id, CreatedAt, author, phrases)
+             VALUES ('own${id}', ${T0 + id}, 'own${id}', '${phrases.join(' | ')} | word${id}');\n`,
+  );
+  writeFileSync(join(ksql, 'V000099__own_phrases.sql'), inserts.join(''));
+  const own = await serve([post(1), post(2)], ['--ksql', ksql]);
+  const page = await openPage(await save(await openPage(`${own.url}/?period=all`)), { offline: true });
+  await own.stop();
+
+  const labels = await card(page, 'Phrases').locator('.ranking .label').allTextContents();
+  expect(labels).toEqual(expect.arrayContaining(phrases));
+  await eventually(async () => Object.keys(await cloudWords(page)).join()).toContain('<img src=x');
+  expect(await page.locator('main :is(img, b, script)').count()).toBe(0);
+  expect(await page.evaluate('window.ran')).toBeUndefined();
 });
 
 it('reports the comparison that is on show', async () => {
