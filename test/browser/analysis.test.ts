@@ -1,6 +1,7 @@
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { analysisScene, MARKUP_LINK } from '../server/analysis-scene.js';
 import { eventually, MARKUP, serve } from '../server/support.js';
+import { post } from '../support/fixtures.js';
 import { card, download, openPage, PHONE, parameter, seriousViolations, settled } from './support.js';
 
 let server;
@@ -19,6 +20,16 @@ async function expectSound(page) {
     true,
   ]);
   expect(await seriousViolations(page)).toEqual([]);
+}
+
+async function expectClearLabels(page, least) {
+  // The glyphs' own boxes are taller than their ink.
+  const labels = await page.$$eval('.graph-chart text', (all) =>
+    all.map((label) => label.getBoundingClientRect()).map(({ x, y, right, bottom }) => [x, y + 3, right, bottom - 3]),
+  );
+  const overlaps = (a, b) => a !== b && a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];
+  expect(labels.length).toBeGreaterThan(least);
+  expect(labels.filter((a) => labels.some((b) => overlaps(a, b)))).toEqual([]);
 }
 
 async function expectMarkupPosts(page) {
@@ -71,13 +82,7 @@ it.each([
   ['accounts', 'Account network', PHONE, ''],
 ])('the network of %s has labels that can be read, communities and a GEXF file', async (view, title, screen, sign) => {
   const page = await open(`view=${view}`, screen);
-  // The glyphs' own boxes are taller than their ink.
-  const labels = await page.$$eval('.graph-chart text', (all) =>
-    all.map((label) => label.getBoundingClientRect()).map(({ x, y, right, bottom }) => [x, y + 3, right, bottom - 3]),
-  );
-  const overlaps = (a, b) => a !== b && a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];
-  expect(labels.length).toBeGreaterThan(10);
-  expect(labels.filter((a) => labels.some((b) => overlaps(a, b)))).toEqual([]);
+  await expectClearLabels(page, 10);
   expect(await card(page, 'Communities').locator('li').count()).toBeGreaterThan(2);
   await expectSound(page);
   const { name, bytes } = await download(page, title, 'GEXF');
@@ -86,4 +91,12 @@ it.each([
     .getByRole('link', { name: `${sign}${MARKUP}` })
     .click();
   await expectMarkupPosts(page);
+});
+
+it('keeps long handles apart on a phone', async () => {
+  const mention = (id) => ({ UserMentionEntities: [{ ScreenName: `someone${id % 40}@mastodon.example` }] });
+  const own = await serve(Array.from({ length: 80 }, (_, id) => post(id, mention(id))));
+  const page = await openPage(`${own.url}/?view=accounts`, PHONE);
+  await expectClearLabels(page, 5);
+  await own.stop();
 });

@@ -19,7 +19,9 @@ export interface NodeWording {
 const COLOURS = 10;
 const LONGEST_LABEL = 22;
 /** In square rem, for each node with a label. */
-const ROOM_A_NODE = 24;
+const LEAST_ROOM = 24;
+/** A long label takes this many times its own area, or the boxes jam before they are apart. */
+const ROOM_A_BOX = 1.7;
 
 export const colourOf = (community: number): string => (community < COLOURS ? `group-${community}` : 'group-other');
 
@@ -31,25 +33,23 @@ function shortened(name: string): string {
 /** Sizes the nodes that there is room for. An account that received nothing is a dot with no label. */
 function measure({ nodes, edges }: Graph, { width, height, rem }: Size, wording: NodeWording) {
   const most = Math.max(nodes[0]?.count ?? 1, 1);
-  const labelled = new Set(
-    nodes.filter(({ count }) => count > 0).slice(0, (width * height) / (ROOM_A_NODE * rem * rem)),
-  );
-  const candidates = new Set(nodes.filter((node) => labelled.has(node) || node.count === 0).map(({ id }) => id));
-  const kept = edges.filter(({ source, target }) => candidates.has(source) && candidates.has(target));
-  const linked = new Set(kept.flatMap(({ source, target }) => [source, target]));
   const ruler = new OffscreenCanvas(1, 1).getContext('2d');
   const { fontFamily } = getComputedStyle(document.body);
-  const boxes = nodes
-    .filter(({ id }) => linked.has(id))
-    .map((node) => {
-      const weight = Math.sqrt(node.count / most);
-      const [radius, fontSize] = [(0.22 + 0.75 * weight) * rem, (0.7 + 0.25 * weight) * rem];
-      const text = labelled.has(node) ? shortened(wording.name(node)) : '';
-      if (ruler) ruler.font = `500 ${fontSize}px ${fontFamily}`;
-      const width = Math.max(ruler?.measureText(text).width ?? 0, 2 * radius) + 0.4 * rem;
-      return { ...node, radius, fontSize, text, width, height: 2 * radius + (text ? 1.35 * fontSize : 0) + 2 };
-    });
-  return { boxes, edges: kept };
+  let room = width * height;
+  const boxes = nodes.flatMap((node) => {
+    const weight = Math.sqrt(node.count / most);
+    const [radius, fontSize] = [(0.22 + 0.75 * weight) * rem, (0.7 + 0.25 * weight) * rem];
+    const text = node.count > 0 ? shortened(wording.name(node)) : '';
+    if (ruler) ruler.font = `500 ${fontSize}px ${fontFamily}`;
+    const width = Math.max(ruler?.measureText(text).width ?? 0, 2 * radius) + 0.4 * rem;
+    const height = 2 * radius + (text ? 1.35 * fontSize : 0) + 2;
+    if (text) room -= Math.max(LEAST_ROOM * rem * rem, ROOM_A_BOX * width * height);
+    return text && room < 0 ? [] : { ...node, radius, fontSize, text, width, height };
+  });
+  const candidates = new Set(boxes.map(({ id }) => id));
+  const kept = edges.filter(({ source, target }) => candidates.has(source) && candidates.has(target));
+  const linked = new Set(kept.flatMap(({ source, target }) => [source, target]));
+  return { boxes: boxes.filter(({ id }) => linked.has(id)), edges: kept };
 }
 
 export function GraphChart({ graph, wording }: { graph: Graph; wording: NodeWording }): JSX.Element {
@@ -63,6 +63,7 @@ export function GraphChart({ graph, wording }: { graph: Graph; wording: NodeWord
     // The dot is at the top of its box, over its label.
     const placed = fitInto(size, boxes, places.current).map((box) => ({
       ...box,
+      text: box.isCrowded ? '' : box.text,
       y: box.y - box.height / 2 + box.radius + 1,
     }));
     return { nodes: new Map(placed.map((node) => [node.id, node])), edges, backbone };

@@ -23,6 +23,8 @@ interface Edge {
 const EDGES_A_NODE = 3;
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
 const SEPARATING_ROUNDS = 120;
+/** In pixels. Boxes are this much larger than what they hold. */
+const MARGIN = 4;
 
 /** Each node's closest edges. With all of them, a graph of hashtags is one dark patch. */
 export function backboneOf<Kept extends Edge>(edges: readonly Kept[]): Kept[] {
@@ -67,12 +69,15 @@ export function simulate(
   return new Map(nodes.map(({ id, x, y }) => [id, { x, y }]));
 }
 
-/** Stretches the places over the frame, and then pushes apart the boxes that overlap. */
+/**
+ * Stretches the places over the frame, and then pushes apart the boxes that overlap. One that still covers part of an
+ * earlier box is crowded.
+ */
 export function fitInto<Item extends Box>(
   { width, height }: Frame,
   boxes: readonly Item[],
   places: ReadonlyMap<string, Point>,
-): (Item & Point)[] {
+): (Item & Point & { isCrowded: boolean })[] {
   const stretch = (axis: keyof Point, length: number): ((id: string) => number) => {
     const values = [...places.values()].map((place) => place[axis]);
     const [least, most] = [Math.min(...values), Math.max(...values)];
@@ -89,12 +94,19 @@ export function fitInto<Item extends Box>(
       box.y = Math.min(Math.max(box.y, box.height / 2), height - box.height / 2);
     }
   }
-  return placed;
+  return placed.map((box, index) => ({
+    ...box,
+    isCrowded: placed.slice(0, index).some((other) => Math.min(...overlapOf(box, other)) > MARGIN),
+  }));
 }
 
+const overlapOf = (a: Frame & Point, b: Frame & Point): [across: number, down: number] => [
+  (a.width + b.width) / 2 - Math.abs(a.x - b.x),
+  (a.height + b.height) / 2 - Math.abs(a.y - b.y),
+];
+
 function separate(a: Frame & Point, b: Frame & Point): void {
-  const across = (a.width + b.width) / 2 - Math.abs(a.x - b.x);
-  const down = (a.height + b.height) / 2 - Math.abs(a.y - b.y);
+  const [across, down] = overlapOf(a, b);
   if (across <= 0 || down <= 0) return;
   const [axis, overlap] = across < down ? (['x', across] as const) : (['y', down] as const);
   const push = (a[axis] < b[axis] ? -1 : 1) * (overlap / 2 + 0.5);
