@@ -2,7 +2,7 @@
 // Usage: npm run bench:dashboard -- [FILE] [--posts 1000000] [--sockets 200] [--rounds 3] [--repeats 3] [--data DIR]
 // With --rounds 0 it times only the API. So it does with --data, over a folder that it fills once and keeps.
 import { once } from 'node:events';
-import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
@@ -81,11 +81,11 @@ async function replay(input, data, socketCount) {
   return { run, seconds };
 }
 
-/** With an empty input, the run is soon as a replay leaves it. */
+/** Replays one post that is filtered out, so that the run is as a replay leaves it. */
 async function reopen(data, folder) {
-  const input = join(folder, 'empty.jsonl');
-  writeFileSync(input, '');
-  const run = await startRun([input, '--data', data]);
+  const input = join(folder, 'one.jsonl');
+  writeSynthetic(input, 1);
+  const run = await startRun([input, '--data', data, '--track', 'nosuchword']);
   await run.says(/input has ended/i);
   return run;
 }
