@@ -58,6 +58,8 @@ describe('with edited SQL', () => {
       HashtagEntities: [{ Text: 'spam' }, { Text: `tag${index % 12}` }],
     }),
   );
+  // A row with no key is in no table, however it is counted.
+  posts.push(post(7476, { User: { FollowersCount: 300 }, HashtagEntities: [{ Text: 'spam' }] }));
   let server;
   beforeAll(async () => {
     server = await serve(posts, ['--ksql', sqlFolder(EDITS)]);
