@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import type { ReportOptions } from '../../api/report.js';
-import { FILTER_NAMES, type Filters, PERIOD_NAMES } from '../../api/scope.js';
+import { FILTER_NAMES, type Filters, PERIOD_NAMES, SENTIMENTS } from '../../api/scope.js';
 import { parseSearch, SEARCH_KEYS } from '../../api/search.js';
 import { isZone } from '../../api/time-zones.js';
 import { writeToStream, writeWholeFile } from '../../common/destination.js';
@@ -15,8 +15,6 @@ import type { Command } from '../command.js';
 
 /** These flags have common words for names, which a config file or a variable would not tie to this command. */
 const ownKey = <T>(setting: Setting<T>): Setting<T> => ({ ...setting, key: `report-${setting.name}` });
-
-const SENTIMENTS = ['negative', 'neutral', 'positive', 'unscored'];
 
 const OUT = ownKey(textSetting('out', 'FILE', 'The file to write, or - for standard output', 'warble-report.html'));
 const TITLE = ownKey(textSetting('title', 'TEXT', 'The heading'));
@@ -39,7 +37,7 @@ const FILTER = ownKey<Filters>({
       const value = text.slice(text.indexOf('=') + 1);
       if (!name || !value || name in filters)
         throw new Error(`NAME=VALUE, at most once for each of ${FILTER_NAMES.join(', ')}`);
-      if (name === 'sentiment' && !SENTIMENTS.includes(value))
+      if (name === 'sentiment' && !SENTIMENTS.some((known) => known === value))
         throw new Error(`a sentiment of ${SENTIMENTS.join(', ')}`);
       filters[name] = value;
     }
