@@ -63,3 +63,20 @@ const { listOffsets } = broker;
 broker.listOffsets = function (this: unknown, request: object): Promise<unknown> {
   return listOffsets.call(this, { ...request, isolationLevel: READ_UNCOMMITTED });
 };
+
+// A call for a new topic joins a refresh of the metadata that began without it, or has its own answer overwritten by
+// that one's, and then finds no partitions. So a refresh waits for those that are under way.
+const cluster = require('kafkajs/src/cluster').prototype;
+const underWay = new WeakMap<object, Promise<void>>();
+for (const name of ['refreshMetadata', 'refreshMetadataIfNecessary']) {
+  const refresh = cluster[name];
+  cluster[name] = async function (this: object): Promise<void> {
+    await underWay.get(this);
+    const refreshed: Promise<void> = refresh.call(this);
+    underWay.set(
+      this,
+      Promise.allSettled([underWay.get(this), refreshed]).then(() => undefined),
+    );
+    return refreshed;
+  };
+}

@@ -1,6 +1,8 @@
 import { randomBytes } from 'node:crypto';
+import { createRequire } from 'node:module';
+import { setTimeout as sleep } from 'node:timers/promises';
 import kafkajs from 'kafkajs';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { KafkaClient } from '../../../src/kafka/client.js';
 import { RecordRefusedError, UnavailableError, whenAvailable } from '../../../src/kafka/errors.js';
 import { installConfluentClient } from '../support/install.js';
@@ -22,6 +24,33 @@ test('the two clients can share a group', async () => {
   }
   expect(members.map(({ waiting }) => waiting[0].partition).sort()).toEqual([0, 1]);
   for (const opened of [...members, ...clients]) await opened.close();
+});
+
+test("the default client finds a topic's partitions when answers about metadata overtake each other", async () => {
+  const topics = Array.from({ length: 30 }, (_, n) => `overtaken-${n}`);
+  const [maker, kafka] = [new KafkaClient(broker.config()), new KafkaClient(broker.config())];
+  onTestFinished(() => Promise.all([maker.close(), kafka.close()]));
+  const patience = { signal: AbortSignal.timeout(300_000), report: () => undefined };
+  for (const topic of topics) await maker.createTopic(topic, 1);
+  for (const topic of topics) await whenAvailable(patience, () => maker.ranges(topic));
+  // One broker answers in order. Several do not.
+  const { prototype } = createRequire(import.meta.url)('kafkajs/src/broker');
+  const { metadata } = prototype;
+  let calls = 0;
+  prototype.metadata = function (names) {
+    const delay = sleep(calls++ % 2 === 0 ? 0 : 100);
+    return metadata.call(this, names).finally(() => delay);
+  };
+  onTestFinished(() => void Object.assign(prototype, { metadata }));
+  await whenAvailable(patience, () => kafka.committed('overtaken', topics[0]));
+  const found = await Promise.all(
+    topics.map(async (topic, n) => {
+      await sleep(n * 30);
+      // Asking for a group's positions refreshes the metadata too.
+      return (await Promise.all([kafka.ranges(topic), kafka.committed('overtaken', topics[0])]))[0];
+    }),
+  );
+  expect(found.map(({ length }) => length)).toEqual(topics.map(() => 1));
 });
 
 const otherClient = () => new kafkajs.Kafka({ brokers: [broker.brokers], logLevel: 0 });
