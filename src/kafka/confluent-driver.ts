@@ -13,7 +13,7 @@ import {
   type TopicPartition,
   toHeaders,
 } from './driver.js';
-import { type Admin, type Connection, driveKafkajsApi, type Producer } from './kafkajs-api.js';
+import { type Admin, type Connection, connectOnUse, driveKafkajsApi, type Producer } from './kafkajs-api.js';
 import { openKafkajs } from './kafkajs-driver.js';
 import type { KafkaConfig } from './settings.js';
 
@@ -112,12 +112,10 @@ export async function openConfluent(config: KafkaConfig): Promise<Driver> {
       createTopics: (request) => admin.createTopics(request),
       fetchTopicOffsets: (topic) => admin.fetchTopicOffsets(topic),
       fetchTopicOffsetsByTimestamp: (topic, time) => admin.fetchTopicOffsetsByTimestamp(topic, time),
-      fetchOffsets: (request) => admin.fetchOffsets(request),
-      deleteGroups: (groups) => admin.deleteGroups(groups),
       deleteTopicRecords: (request) => admin.deleteTopicRecords(request),
     };
   }
-  const own = driveKafkajsApi(newProducer, newAdmin);
+  const own = driveKafkajsApi(connectOnUse(newProducer), connectOnUse(newAdmin));
   // librdkafka aborts the process when an admin call to a group's coordinator meets a broker's restart.
   const { committed, deleteGroup, close } = openKafkajs(config);
   return {

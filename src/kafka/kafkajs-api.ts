@@ -1,4 +1,3 @@
-import { WarbleError } from '../common/errors.js';
 import type { Driver, OutgoingRecord, RecordHeaders } from './driver.js';
 
 export interface Connection {
@@ -26,21 +25,15 @@ export interface Admin extends Connection {
   }): Promise<boolean>;
   fetchTopicOffsets(topic: string): Promise<{ partition: number; low: string; high: string }[]>;
   fetchTopicOffsetsByTimestamp(topic: string, time: number): Promise<{ partition: number; offset: string }[]>;
-  fetchOffsets(request: {
-    groupId: string;
-    topics: string[];
-  }): Promise<{ partitions: { partition: number; offset: string; metadata: string | null }[] }[]>;
-  deleteGroups(groups: string[]): Promise<unknown>;
   deleteTopicRecords(request: { topic: string; partitions: { partition: number; offset: string }[] }): Promise<unknown>;
 }
 
-/** Kafka's error codes. */
-const NON_EMPTY_GROUP = 68;
-const GROUP_ID_NOT_FOUND = 69;
+interface OnUse<Client> {
+  get(): Promise<Client>;
+  close(): Promise<void>;
+}
 
-function connectOnUse<Client extends Connection>(
-  client: () => Client,
-): { get(): Promise<Client>; close(): Promise<void> } {
+export function connectOnUse<Client extends Connection>(client: () => Client): OnUse<Client> {
   let made: Client | undefined;
   let connected: Promise<void> | undefined;
   return {
@@ -65,10 +58,11 @@ const toMessage = ({ key, value, time, partition, headers }: OutgoingRecord): Me
   ...(partition === undefined ? {} : { partition }),
 });
 
-/** All of a driver but its consumer. */
-export function driveKafkajsApi(newProducer: () => Producer, newAdmin: () => Admin): Omit<Driver, 'join'> {
-  const producer = connectOnUse(newProducer);
-  const admin = connectOnUse(newAdmin);
+/** All of a driver but what concerns groups. */
+export function driveKafkajsApi(
+  producer: OnUse<Producer>,
+  admin: OnUse<Admin>,
+): Omit<Driver, 'join' | 'committed' | 'deleteGroup'> {
   return {
     async send(topic, records) {
       await (await producer.get()).send({ topic, messages: records.map(toMessage) });
@@ -90,30 +84,6 @@ export function driveKafkajsApi(newProducer: () => Producer, newAdmin: () => Adm
     async positionsAt(topic, time) {
       const partitions = await (await admin.get()).fetchTopicOffsetsByTimestamp(topic, time);
       return partitions.map(({ partition, offset }) => ({ topic, partition, next: Number(offset) }));
-    },
-    async committed(groupId, topic) {
-      const [found] = await (await admin.get()).fetchOffsets({ groupId, topics: [topic] });
-      return (found?.partitions ?? [])
-        .map(({ partition, offset, metadata }) => ({
-          topic,
-          partition,
-          next: Number(offset),
-          // Confluent's client commits a note with a zero byte after it.
-          note: metadata?.replaceAll('\0', '') || undefined,
-        }))
-        .filter(({ next }) => next >= 0)
-        .sort((a, b) => a.partition - b.partition);
-    },
-    async deleteGroup(group) {
-      await (await admin.get()).deleteGroups([group]).catch((error: { groups?: { errorCode?: number }[] }) => {
-        const code = error.groups?.[0]?.errorCode;
-        if (code === GROUP_ID_NOT_FOUND) return;
-        if (code !== NON_EMPTY_GROUP) throw error;
-        throw new WarbleError(
-          `Another process is at work in the consumer group ${group}.`,
-          'Stop it, and try again. One that was killed leaves the group after 15 seconds.',
-        );
-      });
     },
     async empty(topic) {
       const client = await admin.get();

@@ -1,4 +1,5 @@
 import kafkajs, { type Kafka, type SASLOptions } from 'kafkajs';
+import { WarbleError } from '../common/errors.js';
 import {
   type Driver,
   FETCH_WAIT_MS,
@@ -9,12 +10,16 @@ import {
   SESSION_TIMEOUT_MS,
   toHeaders,
 } from './driver.js';
-import { driveKafkajsApi, type Producer } from './kafkajs-api.js';
+import { connectOnUse, driveKafkajsApi, type Producer } from './kafkajs-api.js';
 import './kafkajs-fixes.js';
 import type { KafkaConfig } from './settings.js';
 
 /** Enough for a change of leader. Longer trouble goes to the caller, who can tell the user about it. */
 const RETRY = { retries: 3, initialRetryTime: 100, maxRetryTime: 1000 };
+
+/** Kafka's error codes. */
+const NON_EMPTY_GROUP = 68;
+const GROUP_ID_NOT_FOUND = 69;
 
 export function openKafkajs({ brokers, tls, sasl }: KafkaConfig): Driver {
   const kafka = new kafkajs.Kafka({
@@ -41,8 +46,33 @@ export function openKafkajs({ brokers, tls, sasl }: KafkaConfig): Driver {
       send: (request) => producer.send({ ...request, compression: kafkajs.CompressionTypes.Snappy }),
     };
   };
+  const admin = connectOnUse(() => kafka.admin({ retry: RETRY }));
   return {
-    ...driveKafkajsApi(newProducer, () => kafka.admin({ retry: RETRY })),
+    ...driveKafkajsApi(connectOnUse(newProducer), admin),
+    async committed(groupId, topic) {
+      const [found] = await (await admin.get()).fetchOffsets({ groupId, topics: [topic] });
+      return (found?.partitions ?? [])
+        .map(({ partition, offset, metadata }) => ({
+          topic,
+          partition,
+          next: Number(offset),
+          // Confluent's client commits a note with a zero byte after it.
+          note: metadata?.replaceAll('\0', '') || undefined,
+        }))
+        .filter(({ next }) => next >= 0)
+        .sort((a, b) => a.partition - b.partition);
+    },
+    async deleteGroup(group) {
+      await (await admin.get()).deleteGroups([group]).catch((error: { groups?: { errorCode?: number }[] }) => {
+        const code = error.groups?.[0]?.errorCode;
+        if (code === GROUP_ID_NOT_FOUND) return;
+        if (code !== NON_EMPTY_GROUP) throw error;
+        throw new WarbleError(
+          `Another process is at work in the consumer group ${group}.`,
+          'Stop it, and try again. One that was killed leaves the group after 15 seconds.',
+        );
+      });
+    },
     join: (options, listener) => join(kafka, options, listener),
   };
 }
