@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { WarbleError } from '../../common/errors.js';
 import type { Monitor, ReportStatus } from '../../common/monitor.js';
 import { MINUTE, SECOND } from '../../common/time.js';
@@ -52,6 +53,8 @@ export class Cluster {
   private askedAt = 0;
 
   constructor({ settings, monitor, signal }: Omit<EngineContext, 'store'>) {
+    // Each request to ksqlDB listens to it, and every query that is waited for may make one at once.
+    setMaxListeners(0, signal);
     this.kafka = KafkaClient.from(settings);
     this.rest = KsqlRest.from(settings, signal);
     this.monitor = monitor;
