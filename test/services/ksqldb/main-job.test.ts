@@ -68,49 +68,59 @@ describe.each(CLIENTS)('with %s', (client) => {
     await runOnce([older, '--data', later], { env });
     expect(await query(later, 'SELECT sum(posts) AS n FROM engagement')).toEqual([{ n: POSTS + 1 }]);
   });
+});
 
-  test('killing each process and the broker in the middle of a run loses nothing and counts nothing twice', async () => {
-    const { env, kafka, broker, ksqldb } = await startCluster(client);
-    // Only a paced replay waits for the queries, so that pausing them holds it in the middle.
-    env.WARBLE_PARTITIONING = 'ordered';
-    const folders = { ingest: tempFolder(), jobs: tempFolder(), page: tempFolder(), more: tempFolder() };
-    const start = (role, data = folders[role], args = []) =>
-      startWarble(['run', '--role', role, '--data', data, '--port', '0', ...args], { env });
-    const ingest = () => start('ingest', folders.ingest, [input, '--once']);
-    const reach = (topic, count) =>
-      expect.poll(() => countRecords(kafka, topic), patience).toBeGreaterThanOrEqual(count);
-    expect(await warble(['migrate', 'apply'], { env })).toMatchObject({ code: 0 });
+test.each([
+  ['kafkajs', 'auto', 4],
+  ['confluent', 'auto', 4],
+  ['kafkajs', 'ordered', 1],
+])('killed processes and a killed broker lose and double nothing: %s, %s', async (client, partitioning, used) => {
+  const { env, kafka, broker, ksqldb } = await startCluster(client);
+  env.WARBLE_PARTITIONING = partitioning;
+  const folders = { ingest: tempFolder(), jobs: tempFolder(), page: tempFolder(), more: tempFolder() };
+  const start = (role, data = folders[role], args = []) =>
+    startWarble(['run', '--role', role, '--data', data, '--port', '0', ...args], { env });
+  // A pipe that stays open holds the run in the middle.
+  const ingest = (count) => {
+    const process = start('ingest', folders.ingest, ['-', '--once', '--order', 'arrival']);
+    process.child.stdin.write(jsonLines(posts.slice(0, count)));
+    return process;
+  };
+  const reach = (topic, count) => expect.poll(() => countRecords(kafka, topic), patience).toBeGreaterThanOrEqual(count);
+  expect(await warble(['migrate', 'apply'], { env })).toMatchObject({ code: 0 });
 
-    const first = [start('jobs'), start('page')];
-    await Promise.all(first.map((process) => process.waitFor(/(Page|Health): /)));
-    const reading = ingest();
-    await reach('sentimenttweets', 30);
-    await ksqldb.pause();
-    await Promise.all([reading, ...first].map((process) => process.stop('SIGKILL')));
-    const sent = await countRecords(kafka, 'rawtweets');
-    expect(sent).toBeLessThan(POSTS);
+  const first = [start('jobs'), start('page')];
+  await Promise.all(first.map((process) => process.waitFor(/(Page|Health): /)));
+  const reading = ingest(250);
+  await reach('sentimenttweets', 30);
+  await ksqldb.pause();
+  await Promise.all([reading, ...first].map((process) => process.stop('SIGKILL')));
+  const sent = await countRecords(kafka, 'rawtweets');
 
-    const second = [start('jobs'), start('jobs', folders.more), start('page')];
-    const resumed = ingest();
-    await Promise.all(second.map((process) => process.waitFor(/(Page|Health): /)));
-    ksqldb.resume();
-    await reach('rawtweets', sent + 1);
-    await ksqldb.pause();
-    await broker.stop();
-    await resumed.waitFor(new RegExp(`Kafka at ${broker.brokers} is not available`));
-    await broker.start();
-    ksqldb.resume();
+  const second = [start('jobs'), start('jobs', folders.more), start('page')];
+  const resumed = ingest(400);
+  await Promise.all(second.map((process) => process.waitFor(/(Page|Health): /)));
+  ksqldb.resume();
+  await reach('rawtweets', sent + 1);
+  await ksqldb.pause();
+  await broker.stop();
+  resumed.child.stdin.end(jsonLines(posts.slice(400)));
+  await resumed.waitFor(new RegExp(`Kafka at ${broker.brokers} is not available`));
+  await broker.start();
+  ksqldb.resume();
 
-    const { code, stderr } = await resumed.exited;
-    expect(code, `${resumed.child.signalCode} ${stderr}`).toBe(0);
-    await reach('sentimenttweets', expected.SENTIMENTSTREAM.length);
-    await reach('geo_events', expected.GEO_EVENTS.length);
-    for (const process of second) expect(await process.stop()).toMatchObject({ code: 0 });
-    await runOnce(['--role', 'page', '--data', folders.page], { env });
-    expect(await contentsOf(folders.page)).toEqual(expected);
-    expect(await countRecords(kafka, 'rawtweets')).toBe(POSTS);
-    expect(await countRecords(kafka, 'sentimenttweets')).toBe(expected.SENTIMENTSTREAM.length);
-  });
+  const { code, stderr } = await resumed.exited;
+  expect(code, `${resumed.child.signalCode} ${stderr}`).toBe(0);
+  await reach('sentimenttweets', expected.SENTIMENTSTREAM.length);
+  await reach('geo_events', expected.GEO_EVENTS.length);
+  for (const process of second) expect(await process.stop()).toMatchObject({ code: 0 });
+  await runOnce(['--role', 'page', '--data', folders.page], { env });
+  // The topics come first, so that a failure tells a writer's fault from the copier's.
+  const topics = { rawtweets: 'RAWSTREAM', enghashtweets: 'ENGHASHSTREAM', sentimenttweets: 'SENTIMENTSTREAM' };
+  for (const [topic, name] of Object.entries(topics))
+    expect(await countRecords(kafka, topic), topic).toBe(expected[name].length);
+  expect(await contentsOf(folders.page)).toEqual(expected);
+  expect((await kafka.ranges('rawtweets')).filter(({ end }) => end > 0)).toHaveLength(used);
 });
 
 test('a post dated in the future closes no window', async () => {

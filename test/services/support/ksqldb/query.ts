@@ -92,7 +92,16 @@ export async function startQuery({ kafka, group, input, headers, output, partiti
       return { key, value: toJson(Object.fromEntries(values)), time: row[times[0]], headers: passedOn, ...sticky };
     });
     taken += fresh.length;
-    await patiently(() => kafka.send(output.topic, outgoing));
+    let tries = 0;
+    await patiently(async () => kafka.send(output.topic, tries++ === 0 ? outgoing : await missingOf(outgoing)));
+  }
+
+  /** A send that failed may have reached some partitions. ksqlDB's producer would not write those rows again. */
+  async function missingOf(outgoing) {
+    const present = new Set();
+    for await (const { partition, records } of kafka.scan(output.topic, ({ end }) => end - outgoing.length, signal))
+      for (const { time, value } of records) present.add(`${partition} ${time} ${value}`);
+    return outgoing.filter(({ partition, time, value }) => !present.has(`${partition} ${time} ${value}`));
   }
 
   let busy = Promise.resolve();
