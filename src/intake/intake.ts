@@ -7,7 +7,7 @@ import { Merge, type MergeOptions } from './merge.js';
 import { type BatchContext, BatchStorer } from './store-batch.js';
 
 /** A transaction costs much the same for one post as for hundreds, so posts gather: briefly while a page is open. */
-const GATHER_MS = { watched: 100, unwatched: 2000 };
+const GATHER_MS = { watched: 100, unwatched: 3000 };
 
 export interface IntakeContext extends BatchContext, MergeOptions {
   rejects: RejectsFile;
