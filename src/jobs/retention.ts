@@ -1,7 +1,6 @@
 import type { Job } from '../common/job.js';
 import type { Monitor } from '../common/monitor.js';
 import { durationSetting } from '../common/setting.js';
-import type { Settings } from '../common/settings.js';
 import { quoteName } from '../common/sql-text.js';
 import { MINUTE, SECOND } from '../common/time.js';
 import { load } from '../engines/embedded/saved.js';
@@ -31,7 +30,7 @@ export const RETAIN = durationSetting(
 export interface RetentionContext {
   store: Store;
   monitor: Monitor;
-  settings: Settings;
+  retainMs: number;
   /** Lets the jobs that read the store catch up, so that they see each row before it goes. */
   beforeRemoving?: () => Promise<void>;
 }
@@ -53,9 +52,7 @@ interface Plan {
 }
 
 /** Bounds the store. Its clock is the newest post's time, so that an archive is not removed as soon as it is read. */
-export function startRetention({ store, monitor, settings, beforeRemoving }: RetentionContext): Job | undefined {
-  const retainMs = settings.get(RETAIN);
-  if (retainMs === undefined) return undefined;
+export function startRetention({ store, monitor, retainMs, beforeRemoving }: RetentionContext): Job {
   const report = monitor.track('job', 'retention');
   /** The parts of this run, and the missing sinks that the user has been told about. */
   const known = new Set<string>();

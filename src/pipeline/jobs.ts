@@ -121,13 +121,11 @@ export async function startJobs(
     await engine.amend(async () => undefined);
     for (const job of [phrases, corrections, counts, mapFeed, alerts]) if (!signal.aborted) await job?.drain();
   };
+  const retainMs = settings.get(RETAIN);
   const retention =
-    settings.get(RETAIN) === undefined
+    retainMs === undefined
       ? undefined
-      : run(
-          { name: 'retention', needs: [] },
-          () => startRetention({ store, monitor, settings, beforeRemoving }) as Job,
-        );
+      : run({ name: 'retention', needs: [] }, () => startRetention({ store, monitor, retainMs, beforeRemoving }));
   const purging = jobGroup.add(startPurging(context));
 
   const drain = async (job: Job | undefined): Promise<void> => (signal.aborted ? undefined : jobGroup.drain(job));

@@ -1,6 +1,5 @@
 import { expect, it } from 'vitest';
-import { Settings } from '../../src/common/settings.js';
-import { DAY, HOUR } from '../../src/common/time.js';
+import { DAY, HOUR, MINUTE } from '../../src/common/time.js';
 import { ALERT_SCHEMA } from '../../src/jobs/alerts/alert.js';
 import { startRetention } from '../../src/jobs/retention.js';
 import { markingSeen } from '../engines/embedded/support.js';
@@ -30,8 +29,8 @@ async function openFilled({ scored = true } = {}) {
   return {
     ...bench,
     score,
-    async sweep(retain = '2d', beforeRemoving = undefined) {
-      const job = startRetention({ store, monitor, settings: new Settings({ retain }), beforeRemoving });
+    async sweep(retainMs = 2 * DAY, beforeRemoving = undefined) {
+      const job = startRetention({ store, monitor, retainMs, beforeRemoving });
       await job.drain().finally(() => job.stop());
     },
     /** The days that a stream or table has rows for. */
@@ -76,7 +75,7 @@ it('goes by the newest post, not the calendar, through streams, windows and book
 it('keeps a window that is still open', async () => {
   const bench = await openFilled();
   await bench.send('rawtweets', [post(8, { CreatedAt: T0 + 6 * DAY + HOUR / 2 })]);
-  await bench.sweep('1m');
+  await bench.sweep(MINUTE);
   expect(await bench.values('SELECT id FROM rawstream')).toEqual([['8']]);
   expect(await bench.values('SELECT sum(ct) FROM hash_count')).toEqual([[2]]);
 });
@@ -122,7 +121,7 @@ it('keeps posts that wait for their scores', async () => {
 
 it('keeps rows that came after the other jobs had caught up', async () => {
   const bench = await openFilled();
-  await bench.sweep('2d', async () => {
+  await bench.sweep(2 * DAY, async () => {
     await bench.send('rawtweets', [post(3, { CreatedAt: T0 + 3 * DAY, Lang: 'es' })]);
   });
   expect(await bench.days('rawstream')).toEqual([3, 5, 6]);
@@ -144,7 +143,7 @@ it("does not replace a sink's whole window with the part that an old file begins
 it('bounds the memory of duplicates in a process that stores no posts', async () => {
   const { store, monitor, values } = await openBench('');
   await store.write(markingSeen([onDay(0), onDay(6)]));
-  const job = startRetention({ store, monitor, settings: new Settings({ retain: '2d' }) });
+  const job = startRetention({ store, monitor, retainMs: 2 * DAY });
   await job.drain().finally(() => job.stop());
   expect(await values('SELECT time FROM warble.seen')).toEqual([[T0 + 6 * DAY]]);
 });

@@ -1,5 +1,4 @@
 import { describe, expect, it } from 'vitest';
-import { Settings } from '../../../src/common/settings.js';
 import { DAY, HOUR } from '../../../src/common/time.js';
 import { toRecordBatch } from '../../../src/engines/records.js';
 import { startCorrections } from '../../../src/jobs/corrections/index.js';
@@ -188,7 +187,7 @@ describe('a join of posts and scores', () => {
       CREATE TABLE copied AS SELECT * FROM totals;
       INSERT INTO people (ROWTIME, k, rank_of) VALUES (1, 'a', 1); INSERT INTO people (ROWTIME, k, rank_of) VALUES (2, 'a', 2);`);
     await bench.send('rawtweets', [postAt('a', 0), postAt('b', 1), postAt('c', 5 * DAY)]);
-    await finish(startRetention({ ...bench, settings: new Settings({ retain: '2d' }) }));
+    await finish(startRetention({ ...bench, retainMs: 2 * DAY }));
     const counts = {};
     for (const name of await stateTables(bench))
       [[counts[name.replace(/#\S+ /, '')]]] = await bench.values(`SELECT count(*) FROM state."${name}"`);
