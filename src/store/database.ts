@@ -24,10 +24,14 @@ const LOG_SIZE = { live: '32MB', bulk: '128MB' };
 /** DuckDB's idle threads spin while a query runs, and would take the core that JavaScript needs while posts come. */
 const THREADS = Math.max(availableParallelism() - 1, 1);
 
-/** Settings for the writes that come next. */
+/** These are slow. Those for text would also hide it from a search of the file's bytes, which is how a purge is checked. */
+const UNUSED_COMPRESSION = 'fsst,alp,alprd,chimp,patas,zstd,dict_fsst';
+
+/** Settings for the writes that come next. Dictionaries save disk, but make a checkpoint too long for live posts. */
 export const TUNING = {
-  live: `SET checkpoint_threshold = '${LOG_SIZE.live}'; SET threads = ${THREADS}`,
-  bulk: `SET checkpoint_threshold = '${LOG_SIZE.bulk}'`,
+  live: `SET checkpoint_threshold = '${LOG_SIZE.live}'; SET threads = ${THREADS};
+    SET disabled_compression_methods = '${UNUSED_COMPRESSION},dictionary'`,
+  bulk: `SET checkpoint_threshold = '${LOG_SIZE.bulk}'; SET disabled_compression_methods = '${UNUSED_COMPRESSION}'`,
   rest: 'RESET threads',
 };
 
@@ -38,9 +42,6 @@ export const TUNING = {
 const MERGES_PER_TABLE = 2;
 
 export const allowMerges = (isAllowed: boolean): string => `SET max_vacuum_tasks = ${isAllowed ? MERGES_PER_TABLE : 0}`;
-
-/** These cost more time than they save disk. */
-const SLOW_COMPRESSION = 'fsst,dictionary,alp,alprd,chimp,patas,zstd,dict_fsst';
 
 const memoryLimit = ({ memoryMb = DEFAULT_MEMORY_MB }: StoreOptions): string => `${memoryMb}MiB`;
 
@@ -62,7 +63,6 @@ export async function openDatabase(
   const instance = await DuckDBInstance.create(':memory:', {
     memory_limit: memoryLimit(options),
     threads: String(THREADS),
-    checkpoint_threshold: LOG_SIZE.live,
     // Each row group is written as soon as it is full, and its memory serves the next.
     write_buffer_row_group_count: '1',
     autoinstall_known_extensions: 'false',
@@ -75,7 +75,7 @@ export async function openDatabase(
       SET GLOBAL TimeZone = 'UTC';
       ${allowMerges(true)};
       SET temp_directory = ${quoteText(spillPath)};
-      SET disabled_compression_methods = '${SLOW_COMPRESSION}';
+      ${TUNING.live};
       ${attach(path ?? ':memory:', 'store', options.readOnly)}`);
     connection.closeSync();
     return instance;

@@ -59,17 +59,20 @@ test('a deferred statement that fails undoes its transaction, and no later one',
   });
 });
 
-test('text is stored without the slow compression methods', async () => {
+test.each([
+  { when: 'at the start', tunings: [], compression: 'Uncompressed' },
+  { when: 'in bulk', tunings: ['bulk', 'rest'], compression: 'Dictionary' },
+  { when: 'live after bulk', tunings: ['bulk', 'live'], compression: 'Uncompressed' },
+])('text written $when is stored as $compression', async ({ tunings, compression }) => {
   const folder = tempFolder();
-  await withStore(
-    (store) =>
-      store.write((transaction) =>
-        transaction.run("CREATE TABLE t AS SELECT 'text ' || range % 50 AS text FROM range(100000)"),
-      ),
-    folder,
-  );
+  await withStore(async (store) => {
+    for (const tuning of tunings) await store.tuneFor(tuning);
+    await store.write((transaction) =>
+      transaction.run("CREATE TABLE t AS SELECT 'text ' || range % 50 AS text FROM range(100000)"),
+    );
+  }, folder);
   const sql = "SELECT DISTINCT compression FROM pragma_storage_info('t') WHERE segment_type = 'VARCHAR'";
-  expect(await withStore((store) => store.rows(sql), folder)).toEqual([{ compression: 'Uncompressed' }]);
+  expect(await withStore((store) => store.rows(sql), folder)).toEqual([{ compression }]);
 });
 
 test('closes whole when rows have been spilled, and opens again after a kill at that moment', async () => {

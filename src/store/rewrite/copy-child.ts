@@ -2,12 +2,14 @@
 import { once } from 'node:events';
 import { rmSync } from 'node:fs';
 import { messageOf } from '../../common/errors.js';
-import { attach, openDatabase } from '../database.js';
+import { attach, openDatabase, TUNING } from '../database.js';
 import type { CopyTask } from './copy.js';
 
 async function fill({ copyFile, layoutFile, tables, memoryMb }: CopyTask): Promise<void> {
   const instance = await openDatabase(copyFile, 'spill', { memoryMb });
   const connection = await instance.connect();
+  // Without dictionaries the copy could be larger than the store, and than the room that was checked for.
+  await connection.run(TUNING.bulk);
   await connection.run(`${attach(layoutFile, 'layout', true)}; COPY FROM DATABASE layout TO store (SCHEMA)`);
   for (const { name, file, select } of tables) {
     await connection.run(`INSERT INTO store.${name} ${select}`);
