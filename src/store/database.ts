@@ -2,6 +2,7 @@ import { availableParallelism } from 'node:os';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { quoteText } from '../common/sql-text.js';
 import { DEFAULT_MEMORY_MB } from './limits.js';
+import { dropUnfinishedCommit } from './unfinished-commit.js';
 
 export interface StoreOptions {
   readOnly?: boolean;
@@ -75,8 +76,16 @@ export async function openDatabase(
       SET GLOBAL TimeZone = 'UTC';
       ${allowMerges(true)};
       SET temp_directory = ${quoteText(spillPath)};
-      ${TUNING.live};
-      ${attach(path ?? ':memory:', 'store', options.readOnly)}`);
+      ${TUNING.live}`);
+    if (path && !options.readOnly) {
+      await dropUnfinishedCommit(path, async (work) => {
+        // A reader's lock keeps writers out, and a reader saves nothing of what it replays.
+        await connection.run(attach(path, 'store', true));
+        work();
+        await connection.run('DETACH store');
+      });
+    }
+    await connection.run(attach(path ?? ':memory:', 'store', options.readOnly));
     connection.closeSync();
     return instance;
   } catch (error) {
